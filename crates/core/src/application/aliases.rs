@@ -1,0 +1,52 @@
+//! Reads the `aliases` table of the application or a module.
+
+use crate::aliases::with_at_sign;
+use crate::check::{Mistake, Origin};
+use crate::config::Config;
+use crate::di::planner::Planner;
+
+/// Defines each alias after those it uses, whatever their order in the table.
+pub(super) fn define_aliases(planner: &mut Planner, table: &Config) {
+    let mut pending: Vec<(String, String, &Origin)> = Vec::new();
+    for (name, value) in planner.entries(table) {
+        let name = with_at_sign(name);
+        if let "@app" | "@runtime" = name.as_str() {
+            let key = if name == "@app" {
+                "base_path"
+            } else {
+                "runtime_path"
+            };
+            planner.mistakes.push(Mistake::new(
+                value.origin(),
+                format!("`{name}` is set with the key `{key}`"),
+            ));
+        } else if let Some(path) = value.read(&mut planner.mistakes) {
+            pending.push((name, path, value.origin()));
+        }
+    }
+    let uses = |path: &str, name: &str| {
+        path.strip_prefix(name)
+            .is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
+    };
+    while !pending.is_empty() {
+        let is_ready = |(own, path, _): &(String, String, &Origin)| {
+            !pending
+                .iter()
+                .any(|(name, ..)| name != own && uses(path, name))
+        };
+        // With none ready, they form a circle, and the first reports the alias it lacks.
+        let (name, path, origin) = pending.remove(pending.iter().position(is_ready).unwrap_or(0));
+        if let Err(error) = planner.aliases.set(&name, &path) {
+            planner.mistakes.push(error.at(origin));
+            planner.define_alias(&name, "");
+        }
+    }
+}
+
+impl Planner {
+    pub(super) fn define_alias(&mut self, name: &str, path: &str) {
+        if let Err(error) = self.aliases.set(name, path) {
+            self.mistakes.push(error.at(&Origin::new(name)));
+        }
+    }
+}

@@ -1,0 +1,89 @@
+//! Fills in `${VAR}` and `${VAR:-default}`.
+//!
+//! This runs on the merged tree, so a value that a later layer replaces needs no variable, and a
+//! variable's value is never parsed as TOML or searched for further references.
+
+use super::Environment;
+use super::value::{Config, Kind};
+use crate::check::{Mistake, Mistakes, Origin};
+
+/// Defaults nest through recursion, so their depth is bounded.
+const MAX_DEPTH: usize = 16;
+
+impl Config {
+    pub(crate) fn interpolate(&mut self, environment: &Environment, mistakes: &mut Mistakes) {
+        if let Kind::Template(text) = &self.kind {
+            self.kind = match expand(text, environment, &self.origin, 0) {
+                Ok(text) => Kind::Text(text),
+                Err(mistake) => {
+                    mistakes.push(mistake);
+                    Kind::Broken
+                }
+            };
+        }
+        for child in self.children_mut() {
+            child.interpolate(environment, mistakes);
+        }
+    }
+}
+
+fn expand(
+    mut text: &str,
+    environment: &Environment,
+    at: &Origin,
+    depth: usize,
+) -> Result<String, Mistake> {
+    let malformed = || {
+        let message =
+            "a reference is written `${NAME}` or `${NAME:-default}`; `$${` is a literal `${`";
+        Mistake::new(at, message)
+    };
+    if depth > MAX_DEPTH {
+        return Err(Mistake::new(
+            at,
+            format!("defaults nest more than {MAX_DEPTH} deep"),
+        ));
+    }
+    let mut output = String::new();
+    while let Some((before, after)) = text.split_once("${") {
+        if let Some(before) = before.strip_suffix('$') {
+            output.extend([before, "${"]);
+            text = after;
+            continue;
+        }
+        let end = closing_brace(after).ok_or_else(malformed)?;
+        let (name, default) = match after[..end].split_once(":-") {
+            Some((name, default)) => (name, Some(default)),
+            None => (&after[..end], None),
+        };
+        if name.is_empty() || !name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_') {
+            return Err(malformed());
+        }
+        output.push_str(before);
+        match (environment.var(name), default) {
+            (None | Some(""), Some(default)) => {
+                output += &expand(default, environment, at, depth + 1)?
+            }
+            (Some(value), _) => output.push_str(value),
+            (None, None) => {
+                let message = format!("the variable `{name}` is not set and has no default");
+                let known = environment.vars().map(|(name, _)| name);
+                return Err(Mistake::new(at, message).suggest(name, known));
+            }
+        }
+        text = &after[end + 1..];
+    }
+    Ok(output + text)
+}
+
+fn closing_brace(text: &str) -> Option<usize> {
+    let mut open = 1_usize;
+    text.bytes().position(|byte| {
+        match byte {
+            b'{' => open += 1,
+            b'}' => open -= 1,
+            _ => {}
+        }
+        open == 0
+    })
+}

@@ -1,0 +1,44 @@
+//! Yii's rules for laying one config over another.
+
+use super::value::{Config, Kind};
+
+impl Config {
+    /// Lays `later` over this value. Tables merge key by key, lists are appended, and any other
+    /// value replaces. `{ "$unset" = true }` removes a key; `{ "$replace" = value }` does not merge.
+    pub fn merge(&mut self, later: Config) {
+        let Config {
+            kind,
+            origin,
+            replaces,
+        } = later;
+        match (&mut self.kind, kind) {
+            (Kind::Table(table), Kind::Table(entries)) if !replaces => {
+                for (key, value) in entries {
+                    match table.get_mut(&key) {
+                        Some(earlier) => earlier.merge(value),
+                        None => drop(table.insert(key, value)),
+                    }
+                }
+            }
+            (Kind::List(list), Kind::List(items)) if !replaces => list.extend(items),
+            (earlier, kind) => {
+                // What was unset or replaced must not come back from defaults laid underneath.
+                let replaces = replaces || self.replaces || matches!(earlier, Kind::Unset);
+                *self = Config {
+                    kind,
+                    origin,
+                    replaces,
+                };
+            }
+        }
+    }
+
+    /// This value laid over `defaults`, keeping its own origin.
+    #[must_use]
+    pub fn over(self, defaults: &Config) -> Config {
+        let origin = self.origin.clone();
+        let mut merged = defaults.clone();
+        merged.merge(self);
+        Config { origin, ..merged }
+    }
+}

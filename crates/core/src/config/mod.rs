@@ -1,0 +1,19 @@
+//! Configuration: a tree of values, merged from layers, in which each value knows its origin.
+//!
+//! The `config` crate parses the files. Merging and typing are done here, because its merge
+//! replaces lists where Yii's appends, and its environment source turns `007` into 7.
+
+mod de;
+mod environment;
+pub(crate) mod files;
+mod interpolate;
+mod merge;
+mod overrides;
+mod params;
+mod parse;
+pub(crate) mod text;
+mod value;
+
+pub use environment::Environment;
+pub use params::Params;
+pub use value::Config;

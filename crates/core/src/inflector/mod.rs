@@ -1,0 +1,5 @@
+//! Changes the form of words.
+
+mod slug;
+
+pub use slug::{Slugger, slug};

@@ -1,0 +1,28 @@
+//! The kernel of Yiron: everything that needs neither HTTP nor SQL.
+//!
+//! An application comes to life in two steps. *Planning* reads the [`config`], looks up each
+//! [`class`] it names and links their dependencies ([`di`]); it builds nothing, so it can report
+//! every mistake at once ([`check`]). *Building* follows the plan, one object at a time, when
+//! something first asks for it.
+//!
+//! Applications depend on the `yiron` crate, which re-exports these modules.
+
+extern crate self as yiron;
+
+pub mod aliases;
+pub mod application;
+pub mod check;
+pub mod class;
+pub mod config;
+pub mod data;
+pub mod di;
+mod error;
+pub mod events;
+pub mod inflector;
+pub mod model;
+
+#[doc(hidden)]
+#[path = "private.rs"]
+pub mod __private;
+
+pub use error::{Error, OrNotFound, Result};

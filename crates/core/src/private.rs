@@ -1,0 +1,58 @@
+//! What macros and the other Yiron crates call. Not part of the public API.
+
+pub use inventory;
+pub use serde;
+pub use yiron_macros::Component;
+
+pub use crate::application::plugin::Plugin;
+pub use crate::class::probe::{Probe, ProbeFallback};
+pub use crate::class::registry::{Extension, Registration};
+pub use crate::class::{Class, ClassBuilder, Component};
+pub use crate::config::text::read_text;
+pub use crate::di::{Dependency, Inject, Lifetime, Plan, Provider, Recipe};
+pub use crate::events::behavior::{AnyBehavior, IntoBehavior};
+pub use crate::events::hub::EventHub;
+pub use crate::events::{Event, EventType, Events, Handler, Outcome};
+pub use crate::model::view::{CLASS_FIELD, KEY_FIELD, for_view, is_for_view};
+pub use crate::{Error, Result};
+
+/// A boxed future that can move between threads.
+pub type BoxFuture<'a, T> = std::pin::Pin<Box<dyn Future<Output = T> + Send + 'a>>;
+
+/// A type that a `#[config]` field can have.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be read from config",
+    note = "derive `Clone` and `serde::Deserialize` for it"
+)]
+pub trait Property: Sized + Send + 'static {
+    /// The recipe of the property `key`.
+    fn plan(plan: &mut Plan, key: &str, default: Option<fn() -> Self>) -> Recipe<Self>;
+}
+
+#[diagnostic::do_not_recommend]
+impl<T: serde::de::DeserializeOwned + Clone + Send + Sync + 'static> Property for T {
+    fn plan(plan: &mut Plan, key: &str, default: Option<fn() -> T>) -> Recipe<T> {
+        match default {
+            Some(default) => Recipe::ready(plan.optional(key, default)),
+            None => plan.required(key).into(),
+        }
+    }
+}
+
+/// The recipe of a `#[config]` field.
+pub fn property<T: Property>(plan: &mut Plan, key: &str, default: Option<fn() -> T>) -> Recipe<T> {
+    T::plan(plan, key, default)
+}
+
+/// The recipe of a `#[state]` field.
+pub fn state<T: Send + 'static>(value: fn() -> T) -> Recipe<T> {
+    Recipe::new(value, |value, _| std::future::ready(Ok(value())))
+}
+
+/// Injects a clone of a `#[component(handle)]` class.
+pub fn handle<T: Clone + Send + Sync + 'static>(
+    plan: &mut Plan,
+    dependency: &Dependency,
+) -> Recipe<T> {
+    <std::sync::Arc<T> as Inject>::inject(plan, dependency).map(|shared| T::clone(&shared))
+}

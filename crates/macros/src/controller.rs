@@ -1,0 +1,257 @@
+//! `#[controller]`.
+
+use proc_macro2::{Span, TokenStream};
+use quote::{quote, quote_spanned};
+use syn::ext::IdentExt;
+use syn::parse::Parser;
+use syn::spanned::Spanned;
+use syn::visit::Visit;
+use syn::{
+    Error, Expr, FnArg, Ident, ImplItem, ImplItemFn, ItemImpl, Lit, LitStr, Pat, PatType, Result,
+    Type,
+};
+
+use crate::{place_of, value_of};
+
+pub(crate) fn expand(arguments: TokenStream, block: &mut ItemImpl) -> Result<TokenStream> {
+    let methods = take_actions(block);
+    let ty = &block.self_ty;
+    if block.trait_.is_some() || !block.generics.params.is_empty() {
+        return Err(Error::new_spanned(
+            ty,
+            "`#[controller]` goes on a plain `impl` block, without a trait or generics",
+        ));
+    }
+    if methods.is_empty() {
+        return Err(Error::new_spanned(
+            ty,
+            "this controller has no action; mark a method with `#[action]`",
+        ));
+    }
+    let ids: Vec<String> = methods.iter().map(action_id).collect();
+    let settings = options(arguments, &ids)?;
+    let actions = methods
+        .iter()
+        .map(|method| action(ty, method))
+        .collect::<Result<Vec<_>>>()?;
+    let behaviors = block.items.iter().find_map(|item| match item {
+        ImplItem::Fn(method) if method.sig.ident == "behaviors" => Some(&method.sig),
+        _ => None,
+    });
+    if let Some(signature) = behaviors.filter(|it| !it.inputs.is_empty() || it.asyncness.is_some())
+    {
+        return Err(Error::new_spanned(
+            signature,
+            "write `fn behaviors() -> Behaviors`, without `self` or `async`",
+        ));
+    }
+    let behaviors =
+        behaviors.map(|it| quote_spanned!(it.output.span()=> .behaviors(<#ty>::behaviors)));
+
+    let class = quote_spanned!(ty.span()=> ::yiron::__private::web::ControllerClass::<#ty>::new());
+    Ok(quote! {
+        const _: () = {
+            fn __extend(class: ::yiron::__private::Class) -> ::yiron::__private::Class {
+                #class #(#settings)* #behaviors #(#actions)* .extend(class)
+            }
+
+            ::yiron::__private::inventory::submit! {
+                ::yiron::__private::Extension(::core::any::TypeId::of::<#ty>, __extend)
+            }
+        };
+    })
+}
+
+/// Copies of the `#[action]` methods. The block keeps them without this macro's attributes.
+fn take_actions(block: &mut ItemImpl) -> Vec<ImplItemFn> {
+    let is_action = |attribute: &syn::Attribute| {
+        attribute
+            .path()
+            .segments
+            .last()
+            .is_some_and(|it| it.ident == "action")
+    };
+    let mut actions = Vec::new();
+    for item in &mut block.items {
+        if let ImplItem::Fn(method) = item
+            && method.attrs.iter().any(is_action)
+        {
+            let mut action = method.clone();
+            action.attrs.retain(is_action);
+            actions.push(action);
+            method.attrs.retain(|attribute| !is_action(attribute));
+            for input in &mut method.sig.inputs {
+                if let FnArg::Typed(input) = input {
+                    input
+                        .attrs
+                        .retain(|attribute| !attribute.path().is_ident("default"));
+                }
+            }
+        }
+    }
+    actions
+}
+
+fn action_id(method: &ImplItemFn) -> String {
+    method.sig.ident.unraw().to_string().replace('_', "-")
+}
+
+fn options(arguments: TokenStream, ids: &[String]) -> Result<Vec<TokenStream>> {
+    let mut calls = Vec::new();
+    let parser = syn::meta::parser(|option| {
+        if option.path.is_ident("default_action") {
+            let id: LitStr = option.value()?.parse()?;
+            if !ids.contains(&id.value()) {
+                let message = format!(
+                    "there is no such action; this controller has `{}`",
+                    ids.join("`, `")
+                );
+                return Err(Error::new_spanned(id, message));
+            }
+            calls.push(quote!(.default_action(#id)));
+        } else if option.path.is_ident("layout") {
+            calls.push(match option.value()?.parse()? {
+                Lit::Str(name) => quote!(.layout(::core::option::Option::Some(#name))),
+                Lit::Bool(flag) if !flag.value => quote!(.layout(::core::option::Option::None)),
+                other => {
+                    return Err(Error::new_spanned(
+                        other,
+                        "the layout is a name, or `false` for none",
+                    ));
+                }
+            });
+        } else {
+            return Err(option.error("`#[controller]` takes `default_action` and `layout`"));
+        }
+        Ok(())
+    });
+    parser.parse2(arguments)?;
+    Ok(calls)
+}
+
+/// The call that adds one action to the controller's class.
+fn action(ty: &Type, method: &ImplItemFn) -> Result<TokenStream> {
+    let signature = &method.sig;
+    if let Some(attribute) = method
+        .attrs
+        .iter()
+        .find(|it| !matches!(it.meta, syn::Meta::Path(_)))
+    {
+        return Err(Error::new_spanned(
+            attribute,
+            "`#[action]` takes no arguments",
+        ));
+    }
+    if signature.asyncness.is_none() {
+        return Err(Error::new_spanned(
+            signature.fn_token,
+            "an action is an `async fn`",
+        ));
+    }
+    if !signature.generics.params.is_empty() {
+        return Err(Error::new_spanned(
+            &signature.generics,
+            "an action cannot be generic",
+        ));
+    }
+    if !signature
+        .receiver()
+        .is_some_and(|it| it.reference.is_some() && it.mutability.is_none())
+    {
+        let span = signature
+            .receiver()
+            .map_or(signature.ident.span(), Spanned::span);
+        return Err(Error::new(
+            span,
+            "an action takes `&self`: one controller serves many requests at once",
+        ));
+    }
+
+    let [controller, cx] = ["controller", "cx"].map(|name| Ident::new(name, Span::mixed_site()));
+    let mut views = Views::default();
+    let mut arguments = Vec::new();
+    for input in &signature.inputs {
+        if let FnArg::Typed(input) = input {
+            arguments.push(argument(input, &cx, &mut views.context)?);
+        }
+    }
+    views.visit_block(&method.block);
+
+    let (id, name, views) = (action_id(method), &signature.ident, views.found);
+    let respond = quote_spanned! {signature.output.span()=>
+        ::yiron::__private::web::IntoResponse::into_response(<#ty>::#name(#controller, #(#arguments),*).await)
+    };
+    Ok(quote! {
+        .action(#id, &[#(#views),*], |#controller, #cx| ::std::boxed::Box::pin(async move { #respond }))
+    })
+}
+
+/// The expression that an action's parameter is called with. Notes the name of the `&Context`.
+fn argument(input: &PatType, cx: &Ident, context: &mut Option<Ident>) -> Result<TokenStream> {
+    let ty = &input.ty;
+    let name = match &*input.pat {
+        Pat::Ident(pattern) => Some(&pattern.ident),
+        _ => None,
+    };
+    let is_context = |ty: &Type| matches!(ty, Type::Path(it) if it.path.segments.last().is_some_and(|it| it.ident == "Context"));
+    match &**ty {
+        Type::Reference(it) if is_context(&it.elem) && it.mutability.is_none() => {
+            *context = name.cloned();
+            return Ok(quote!(#cx));
+        }
+        Type::Reference(it) if is_context(&it.elem) => {
+            return Err(Error::new_spanned(ty, "write `&Context`"));
+        }
+        other if is_context(other) => return Err(Error::new_spanned(ty, "write `&Context`")),
+        Type::Reference(_) => {
+            return Err(Error::new_spanned(
+                ty,
+                "a parameter from the URL is owned: write `String`, not `&str`",
+            ));
+        }
+        _ => {}
+    }
+    let name = name.ok_or_else(|| {
+        Error::new_spanned(
+            &input.pat,
+            "parameters are bound by name, so give this one a plain name",
+        )
+    })?;
+    let key = name.unraw().to_string();
+    let default = match input
+        .attrs
+        .iter()
+        .find(|attribute| attribute.path().is_ident("default"))
+    {
+        Some(attribute) => {
+            let value = value_of(&attribute.parse_args()?);
+            quote!(::core::option::Option::Some(|| #value))
+        }
+        None => quote!(::core::option::Option::None),
+    };
+    Ok(quote_spanned!(ty.span()=> ::yiron::__private::web::bind::<#ty>(#cx, #key, #default)?))
+}
+
+/// Finds the literal names in `cx.render("name", ...)`, so that the boot check can look for them.
+#[derive(Default)]
+struct Views {
+    context: Option<Ident>,
+    found: Vec<TokenStream>,
+}
+
+impl Visit<'_> for Views {
+    fn visit_expr_method_call(&mut self, call: &syn::ExprMethodCall) {
+        if (call.method == "render" || call.method == "render_partial")
+            && let (Expr::Path(receiver), Some(context)) = (&*call.receiver, &self.context)
+            && receiver.path.is_ident(context)
+            && let Some(Expr::Lit(syn::ExprLit {
+                lit: Lit::Str(name),
+                ..
+            })) = call.args.first()
+        {
+            let (place, has_layout) = (place_of(name), call.method == "render");
+            self.found.push(quote!(::yiron::__private::web::ViewUse { name: #name, place: #place, has_layout: #has_layout }));
+        }
+        syn::visit::visit_expr_method_call(self, call);
+    }
+}

@@ -1,0 +1,1 @@
+//! Active record and migrations of the Yiron web framework

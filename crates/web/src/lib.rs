@@ -1,0 +1,1 @@
+//! Requests, URLs, controllers and views of the Yiron web framework

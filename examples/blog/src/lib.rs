@@ -1,0 +1,1 @@
+//! A multi-author blog, the example application of Yiron
