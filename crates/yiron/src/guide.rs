@@ -9,4 +9,14 @@ macro_rules! pages {
     )*};
 }
 
-pages! {}
+pages! {
+    aliases: "concepts/aliases.md",
+    application: "concepts/application.md",
+    behaviors: "concepts/behaviors.md",
+    boot_check: "concepts/boot-check.md",
+    components: "concepts/components.md",
+    configuration: "concepts/configuration.md",
+    dependency_injection: "concepts/dependency-injection.md",
+    events: "concepts/events.md",
+    modules: "concepts/modules.md",
+}
