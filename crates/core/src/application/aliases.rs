@@ -1,7 +1,7 @@
 //! Reads the `aliases` table of the application or a module.
 
 use crate::aliases::with_at_sign;
-use crate::check::{Mistake, Origin};
+use crate::check::{Mistake, Origin, quoted};
 use crate::config::Config;
 use crate::di::planner::Planner;
 
@@ -34,8 +34,16 @@ pub(super) fn define_aliases(planner: &mut Planner, table: &Config) {
                 .iter()
                 .any(|(name, ..)| name != own && uses(path, name))
         };
-        // With none ready, they form a circle, and the first reports the alias it lacks.
-        let (name, path, origin) = pending.remove(pending.iter().position(is_ready).unwrap_or(0));
+        let Some(ready) = pending.iter().position(is_ready) else {
+            let names = quoted(pending.iter().map(|(name, ..)| name));
+            let message = format!("the aliases {names} are defined through each other");
+            planner.mistakes.push(Mistake::new(pending[0].2, message));
+            for (name, ..) in pending {
+                planner.define_alias(&name, "");
+            }
+            return;
+        };
+        let (name, path, origin) = pending.remove(ready);
         if let Err(error) = planner.aliases.set(&name, &path) {
             planner.mistakes.push(error.at(origin));
             planner.define_alias(&name, "");

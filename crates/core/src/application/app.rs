@@ -36,8 +36,8 @@ struct Inner {
     hub: EventHub,
     shared: Shared,
     root: ModuleHandle,
-    bootstrap: Vec<Arc<Slot>>,
-    started: OnceCell<()>,
+    /// Each entry with the mark that it has run.
+    bootstrap: Vec<(Arc<Slot>, OnceCell<()>)>,
     /// Kept for `create_object` and `resolve`. Serving a request never locks it.
     planner: Mutex<Planner>,
 }
@@ -59,13 +59,15 @@ impl Application {
         Self(Arc::new(Inner {
             settings,
             root,
-            bootstrap,
+            bootstrap: bootstrap
+                .into_iter()
+                .map(|slot| (slot, OnceCell::new()))
+                .collect(),
             runtime_path: planner.aliases.get("@runtime").unwrap_or_default().into(),
             environment: planner.environment.clone(),
             aliases: planner.aliases.clone(),
             hub: planner.hub.clone(),
             shared: planner.shared.clone(),
-            started: OnceCell::new(),
             planner: Mutex::new(planner),
         }))
     }
@@ -116,15 +118,14 @@ impl Application {
     }
 
     /// Attaches the application's handlers and starts the `bootstrap` list in order, once.
+    ///
+    /// After an error, the next call goes on from the entry that failed.
     pub async fn start(&self) -> Result<()> {
-        let start = || async {
-            self.0.root.load().await?;
-            for slot in &self.0.bootstrap {
-                bootstrap::run(slot, self).await?;
-            }
-            Ok(())
-        };
-        self.0.started.get_or_try_init(start).await.copied()
+        self.0.root.load().await?;
+        for (slot, done) in &self.0.bootstrap {
+            done.get_or_try_init(|| bootstrap::run(slot, self)).await?;
+        }
+        Ok(())
     }
 
     /// What a field of type `D` would be injected with.
@@ -165,13 +166,16 @@ impl Application {
     ) -> Result<R, Mistakes> {
         let mut planner = self.0.planner.lock();
         let slots = planner.slots.clone();
+        // During the boot, what has been found so far belongs to the boot check.
+        let earlier = take_findings(&mut planner);
         let result = plan(&mut Plan::new(
             &mut planner,
             ROOT,
             "the object",
             Config::empty(origin),
         ));
-        let mistakes = self.take_mistakes(&mut planner);
+        let mistakes = self.run_checks(take_findings(&mut planner));
+        (planner.mistakes, planner.deferred) = earlier;
         if !mistakes.is_empty() {
             // Half-planned objects must not pass for good ones the next time.
             planner.slots = slots;
@@ -180,12 +184,11 @@ impl Application {
     }
 
     pub(super) fn conclude(&self) -> Mistakes {
-        self.take_mistakes(&mut self.0.planner.lock())
+        let findings = take_findings(&mut self.0.planner.lock());
+        self.run_checks(findings)
     }
 
-    fn take_mistakes(&self, planner: &mut Planner) -> Mistakes {
-        let mut mistakes = std::mem::take(&mut planner.mistakes);
-        let deferred: Vec<Deferred> = std::mem::take(&mut planner.deferred);
+    fn run_checks(&self, (mut mistakes, deferred): (Mistakes, Vec<Deferred>)) -> Mistakes {
         for check in deferred {
             check(self, &mut mistakes);
         }
@@ -209,6 +212,13 @@ impl Application {
     pub fn shared<T: Any + Default + Send + Sync>(&self) -> Arc<T> {
         self.0.shared.get()
     }
+}
+
+fn take_findings(planner: &mut Planner) -> (Mistakes, Vec<Deferred>) {
+    (
+        std::mem::take(&mut planner.mistakes),
+        std::mem::take(&mut planner.deferred),
+    )
 }
 
 async fn make<T: Send + 'static>(recipe: Result<Recipe<T>, Mistakes>) -> Result<T> {

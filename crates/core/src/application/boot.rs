@@ -29,13 +29,23 @@ pub(super) const APPLICATION_KEYS: [&str; 7] = [
 ];
 
 pub(super) fn boot(mut builder: AppBuilder) -> Result<Application, Mistakes> {
-    let (mut config, environment, base_path) = load(&mut builder)?;
+    let moved = match &builder.vars {
+        Some(vars) => vars.get(BASE_PATH_VAR).map(PathBuf::from),
+        None => std::env::var_os(BASE_PATH_VAR).map(PathBuf::from),
+    };
+    let moved = moved.filter(|path| !path.as_os_str().is_empty());
+    let (mut config, environment, base_path) = load(&mut builder, moved.clone())?;
     let mut planner = Planner::new(Registry::new(builder.classes), environment, builder.plugins);
     (planner.hub, planner.shared) = (builder.hub, builder.shared);
 
+    // Overrides come first, so that a value they replace needs none of its variables.
+    config.apply_overrides(&planner.environment, &mut planner.mistakes);
+    if moved.is_some() {
+        // The variable has been used already, to find the files.
+        config.remove("base_path");
+    }
     // A variable that is not set breaks only its own value, so the check goes on from here.
     config.interpolate(&planner.environment, &mut planner.mistakes);
-    config.apply_overrides(&planner.environment, &mut planner.mistakes);
     for plugin in planner.plugins.clone() {
         let defaults = plugin.defaults(&config);
         config = config.over(&defaults);
@@ -64,19 +74,14 @@ pub(super) fn boot(mut builder: AppBuilder) -> Result<Application, Mistakes> {
         .collect();
     let tree = Tree::declare(&mut planner, config, builder.package, &overridden);
     for (id, definition) in builder.components {
-        let declared = definition.declare(&mut planner);
+        let declared = definition.declare_component(&id, &mut planner);
         planner.modules[ROOT].components.insert(id, declared);
     }
 
     let root = tree.plan(&mut planner);
     planner.check_container();
-    let entries = bootstrap
-        .as_ref()
-        .map_or(&[][..], |list| planner.items(list));
-    let bootstrap = entries
-        .iter()
-        .filter_map(|entry| bootstrap::plan(&mut planner, entry))
-        .collect();
+    let entries = bootstrap.map_or_else(Vec::new, |list| planner.items(&list));
+    let bootstrap = bootstrap::plan(&mut planner, &entries);
 
     let plugins = planner.plugins.clone();
     let app = Application::new(settings, root, bootstrap, planner);
@@ -88,11 +93,10 @@ pub(super) fn boot(mut builder: AppBuilder) -> Result<Application, Mistakes> {
 
 /// Merges the files and the layers from code. A file that cannot be read ends the check here, since
 /// all that it lacks would be reported as mistakes too.
-fn load(builder: &mut AppBuilder) -> Result<(Config, Environment, PathBuf), Mistakes> {
-    let moved = match &builder.vars {
-        Some(vars) => vars.get(BASE_PATH_VAR).map(PathBuf::from),
-        None => std::env::var_os(BASE_PATH_VAR).map(PathBuf::from),
-    };
+fn load(
+    builder: &mut AppBuilder,
+    moved: Option<PathBuf>,
+) -> Result<(Config, Environment, PathBuf), Mistakes> {
     let folder = moved.or(builder.base_path.take());
     let base_path = std::path::absolute(folder.as_deref().unwrap_or(Path::new(".")))
         .map_err(|error| Mistake::new(&Origin::new("base_path"), error.to_string()))?;
@@ -143,9 +147,15 @@ fn settings(
         ))
     };
     let [id, name, language, time_zone] = ["id", "name", "language", "time_zone"].map(&mut text);
-    // The variable has been used already, to find the files.
-    let moved = text("base_path").filter(|(_, origin)| origin.source() != BASE_PATH_VAR);
-    let base_path = moved.map_or_else(|| base_path.to_owned(), |(path, _)| base_path.join(path));
+    let base_path = match text("base_path") {
+        Some((path, origin)) if path.starts_with('@') => {
+            let message = "`base_path` defines `@app`, so it cannot start with an alias";
+            planner.mistakes.push(Mistake::new(&origin, message));
+            base_path.to_owned()
+        }
+        Some((path, _)) => base_path.join(path),
+        None => base_path.to_owned(),
+    };
 
     let id = id.map_or_else(
         || namespace.split("::").next().unwrap_or_default().to_owned(),

@@ -20,8 +20,22 @@ pub trait Bootstrap: Send + Sync + 'static {
     async fn bootstrap(&self, app: &Application) -> Result<()>;
 }
 
+/// Layers append to the list, so an object may be in it twice. It starts at its first place.
+pub(super) fn plan(planner: &mut Planner, entries: &[Config]) -> Vec<Arc<Slot>> {
+    let mut slots = Vec::new();
+    for slot in entries
+        .iter()
+        .filter_map(|entry| plan_entry(planner, entry))
+    {
+        if !slots.iter().any(|other| Arc::ptr_eq(other, &slot)) {
+            slots.push(slot);
+        }
+    }
+    slots
+}
+
 /// An entry is a component's id, a module's, a named definition, a class or a table.
-pub(super) fn plan(planner: &mut Planner, entry: &Config) -> Option<Arc<Slot>> {
+fn plan_entry(planner: &mut Planner, entry: &Config) -> Option<Arc<Slot>> {
     let slot = match entry.as_str().filter(|name| is_id(name)) {
         Some(id) => by_id(planner, id, entry)?,
         None => {
@@ -30,7 +44,7 @@ pub(super) fn plan(planner: &mut Planner, entry: &Config) -> Option<Arc<Slot>> {
                 let label = format!("`{}`", declared.class.name());
                 planner.plan_slot(declared, ROOT, label, Role::Service)?
             } else {
-                planner.autowired(declared.class)?
+                planner.of_class(declared.class)?
             }
         }
     };

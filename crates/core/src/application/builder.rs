@@ -121,6 +121,9 @@ impl AppBuilder {
         handler: impl IntoHandler<E, M>,
     ) -> Self {
         let (handler, origin) = (handler.into_handler(), Origin::caller());
+        // As with definitions, the later of two with one name holds.
+        self.classes
+            .retain(|class| class.type_id.is_some() || class.path() != name);
         self.classes
             .push(Class::handler(name, origin.source(), move |_| {
                 Recipe::ready(handler.clone())

@@ -14,6 +14,7 @@ use super::module::{ModuleDefaults, PlainModule};
 use crate::check::{Mistake, Mistakes};
 use crate::class::Class;
 use crate::config::{Config, Params};
+use crate::di::Lifetime;
 use crate::di::declarations::{Declared, Wanted, is_id};
 use crate::di::planner::{ModuleTable, Planner, ROOT};
 
@@ -168,7 +169,7 @@ impl Tree {
         id: &str,
         class: &Class,
     ) -> (String, PathBuf) {
-        let app = PathBuf::from(planner.aliases.get("@app").unwrap_or_default());
+        let app = planner.app_path();
         let Some(parent) = parent else {
             return (self.package.namespace.to_owned(), app);
         };
@@ -307,6 +308,15 @@ fn declare_class(planner: &mut Planner, id: &str, config: &Config) -> Option<Dec
             return None;
         }
     };
+    if !defaults.is_table() {
+        planner.mistakes.extend(defaults.unexpected("a table"));
+        return None;
+    }
+    if class.lifetime.is_some_and(|it| it != Lifetime::Singleton) {
+        let message = "a module lives as long as the application, so it takes no `lifetime`";
+        planner.mistakes.push(Mistake::new(&class.origin, message));
+    }
+    defaults.refuse_includes(&mut planner.mistakes);
     defaults.interpolate(&planner.environment, &mut planner.mistakes);
     Some(Declared {
         class,

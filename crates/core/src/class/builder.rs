@@ -27,6 +27,16 @@ impl<T: Send + Sync + 'static> ClassBuilder<T> {
         self
     }
 
+    fn planned_by(mut self, plan: impl Fn(&mut Plan) -> Recipe<T> + Send + Sync + 'static) -> Self {
+        self.0.plan = Some(Arc::new(move |it| {
+            plan(it).map(|object| Arc::new(object) as Object)
+        }));
+        self
+    }
+}
+
+// Without bounds, so that a component that is not `Sync` gets one error and not one for each call.
+impl<T> ClassBuilder<T> {
     /// Says that objects of the class trigger `E`, so that config can attach handlers to it.
     pub fn triggers<E: 'static>(mut self) -> Self {
         self.0.events.push(EventType::of::<E>());
@@ -61,13 +71,6 @@ impl<T: Send + Sync + 'static> ClassBuilder<T> {
     #[doc(hidden)]
     pub fn finish(self) -> Class {
         self.0
-    }
-
-    fn planned_by(mut self, plan: impl Fn(&mut Plan) -> Recipe<T> + Send + Sync + 'static) -> Self {
-        self.0.plan = Some(Arc::new(move |it| {
-            plan(it).map(|object| Arc::new(object) as Object)
-        }));
-        self
     }
 }
 

@@ -60,7 +60,11 @@ impl Registry {
         fits: &dyn Fn(&Class) -> bool,
     ) -> Result<Arc<Class>, Mistake> {
         let named = self.all().filter(|class| is_named(&class.path, name));
-        let (fitting, others): (Vec<_>, Vec<_>) = named.partition(|class| fits(class));
+        let (mut fitting, others): (Vec<_>, Vec<_>) = named.partition(|class| fits(class));
+        // A whole path has no longer form that could tell it from the paths that end in it.
+        if fitting.iter().any(|class| class.path == name) {
+            fitting.retain(|class| class.path == name);
+        }
         match (fitting.as_slice(), others.is_empty()) {
             ([class], _) => Ok(Arc::clone(class)),
             ([], false) => Err(Mistake::new(

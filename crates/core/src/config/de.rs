@@ -30,6 +30,13 @@ impl Config {
         None
     }
 
+    /// The list or table that text holds as JSON.
+    pub(crate) fn embedded_json(&self, mistakes: &mut Mistakes) -> Option<Config> {
+        let value: serde_json::Value = serde_json::from_str(self.as_str()?).ok()?;
+        (value.is_array() || value.is_object())
+            .then(|| from_json(value, self.origin.clone(), mistakes))
+    }
+
     /// What a key that was left out reads as: `None` for an `Option`, nothing for other types.
     pub(crate) fn absent<T: DeserializeOwned>() -> Option<T> {
         Config::new(Kind::Null, Origin::default())
@@ -119,12 +126,8 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// The list or table that text holds as JSON.
     fn embedded_json(self) -> Option<Config> {
-        let value: serde_json::Value = serde_json::from_str(self.config.as_str()?).ok()?;
-        let origin = self.config.origin.clone();
-        (value.is_array() || value.is_object())
-            .then(|| from_json(value, origin, &mut self.found.borrow_mut()))
+        self.config.embedded_json(&mut self.found.borrow_mut())
     }
 
     fn table<'de, V: Visitor<'de>>(
@@ -237,7 +240,20 @@ impl<'de> de::Deserializer<'de> for Reader<'_> {
     }
     same_as!(deserialize_f64: deserialize_f32);
     same_as!(deserialize_str: deserialize_string deserialize_char deserialize_identifier);
-    serde::forward_to_deserialize_any!(bytes byte_buf unit unit_struct tuple tuple_struct ignored_any);
+    serde::forward_to_deserialize_any!(bytes byte_buf unit unit_struct ignored_any);
+
+    fn deserialize_tuple<V: Visitor<'de>>(self, _: usize, visitor: V) -> Result<V::Value, Failure> {
+        self.deserialize_seq(visitor)
+    }
+
+    fn deserialize_tuple_struct<V: Visitor<'de>>(
+        self,
+        _: &str,
+        _: usize,
+        visitor: V,
+    ) -> Result<V::Value, Failure> {
+        self.deserialize_seq(visitor)
+    }
 
     fn deserialize_f64<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Failure> {
         match self.scalar().and_then(|text| text.parse().ok()) {

@@ -2,11 +2,9 @@
 
 use std::collections::BTreeMap;
 use std::fmt;
-use std::io::ErrorKind;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::text::read_text;
 use crate::check::{Mistake, Mistakes, Origin};
 
 /// The process's variables laid over those of `.env`. A component can inject it.
@@ -26,19 +24,27 @@ impl Environment {
         vars: Option<BTreeMap<String, String>>,
         mistakes: &mut Mistakes,
     ) -> Self {
-        let mut all = base_path.map_or_else(BTreeMap::new, |base| dot_env(base, mistakes));
-        all.extend(vars.unwrap_or_else(|| process_vars(mistakes)));
+        let vars = vars.unwrap_or_else(|| process_vars(mistakes));
+        let mut environment = Self {
+            name: Arc::default(),
+            vars: Arc::new(vars),
+        };
+        if let Some(base_path) = base_path {
+            super::dot_env::read(base_path, &mut environment, mistakes);
+        }
 
         let default = if cfg!(debug_assertions) {
             "dev"
         } else {
             "prod"
         };
-        let name = all.get("APP_ENV").filter(|name| !name.is_empty());
-        Self {
-            name: name.map_or(default, String::as_str).into(),
-            vars: Arc::new(all),
-        }
+        let name = environment.var("APP_ENV").filter(|name| !name.is_empty());
+        environment.name = name.unwrap_or(default).into();
+        environment
+    }
+
+    pub(super) fn set(&mut self, name: String, value: String) {
+        Arc::make_mut(&mut self.vars).insert(name, value);
     }
 
     /// `APP_ENV`: by default `dev` in a debug build and `prod` in a release build.
@@ -74,34 +80,6 @@ fn process_vars(mistakes: &mut Mistakes) -> BTreeMap<String, String> {
                 mistakes.push(Mistake::new(&Origin::new(name), "the value is not UTF-8"));
             }
             Err(_) => {}
-        }
-    }
-    vars
-}
-
-fn dot_env(base_path: &Path, mistakes: &mut Mistakes) -> BTreeMap<String, String> {
-    let mut report = |message: String| mistakes.push(Mistake::new(&Origin::new(".env"), message));
-    let mut vars = BTreeMap::new();
-    let text = match read_text(&base_path.join(".env")) {
-        Ok(text) => text,
-        Err(error) if error.kind() == ErrorKind::NotFound => return vars,
-        Err(error) => {
-            report(format!("cannot read the file: {error}"));
-            return vars;
-        }
-    };
-    for entry in dotenvy::from_read_iter(text.as_bytes()) {
-        match entry {
-            Ok((name, value)) => drop(vars.insert(name, value)),
-            // The parser's own message quotes the line, which may hold a password.
-            Err(dotenvy::Error::LineParse(part, _)) => {
-                let before = text.split(part.trim()).next().unwrap_or_default();
-                let line = before.split('\n').count();
-                report(format!(
-                    "line {line} is not NAME=value; a value with spaces needs quotes around it"
-                ));
-            }
-            Err(error) => report(error.to_string()),
         }
     }
     vars

@@ -146,6 +146,19 @@ impl<'a> Files<'a> {
     }
 }
 
+impl Config {
+    /// Reports each `$include` in config that has no folder to look for files in.
+    pub(crate) fn refuse_includes(&mut self, mistakes: &mut Mistakes) {
+        if let Some(names) = self.remove(INCLUDE) {
+            let message = "`$include` works only in the application's own config";
+            mistakes.push(Mistake::new(names.origin(), message));
+        }
+        for child in self.children_mut() {
+            child.refuse_includes(mistakes);
+        }
+    }
+}
+
 fn siblings(path: &Path) -> Vec<String> {
     let entries = path.parent().and_then(|folder| folder.read_dir().ok());
     let entries = entries.into_iter().flatten().flatten();

@@ -13,13 +13,14 @@ const MAX_DEPTH: usize = 16;
 impl Config {
     pub(crate) fn interpolate(&mut self, environment: &Environment, mistakes: &mut Mistakes) {
         if let Kind::Template(text) = &self.kind {
-            self.kind = match expand(text, environment, &self.origin, 0) {
-                Ok(text) => Kind::Text(text),
-                Err(mistake) => {
-                    mistakes.push(mistake);
-                    Kind::Broken
-                }
+            let mut found = Mistakes::default();
+            let text = expand(text, environment, &self.origin, 0, &mut found);
+            found.extend(text.as_ref().err().cloned());
+            self.kind = match text {
+                Ok(text) if found.is_empty() => Kind::Text(text),
+                _ => Kind::Broken,
             };
+            mistakes.extend(found);
         }
         for child in self.children_mut() {
             child.interpolate(environment, mistakes);
@@ -27,11 +28,13 @@ impl Config {
     }
 }
 
+/// A variable that is not set goes to `unset`, so that the others in the text are checked too.
 fn expand(
     mut text: &str,
     environment: &Environment,
     at: &Origin,
     depth: usize,
+    unset: &mut Mistakes,
 ) -> Result<String, Mistake> {
     let malformed = || {
         let message =
@@ -62,13 +65,13 @@ fn expand(
         output.push_str(before);
         match (environment.var(name), default) {
             (None | Some(""), Some(default)) => {
-                output += &expand(default, environment, at, depth + 1)?
+                output += &expand(default, environment, at, depth + 1, unset)?
             }
             (Some(value), _) => output.push_str(value),
             (None, None) => {
                 let message = format!("the variable `{name}` is not set and has no default");
                 let known = environment.vars().map(|(name, _)| name);
-                return Err(Mistake::new(at, message).suggest(name, known));
+                unset.push(Mistake::new(at, message).suggest(name, known));
             }
         }
         text = &after[end + 1..];

@@ -33,6 +33,13 @@ impl Config {
         }
     }
 
+    /// The table of an object, made ready to be laid over the defaults of its class. A `$replace`
+    /// on the whole table was aimed at earlier layers, which may have named another class.
+    pub(crate) fn into_object(mut self) -> Config {
+        self.replaces = false;
+        self
+    }
+
     /// This value laid over `defaults`, keeping its own origin.
     #[must_use]
     pub fn over(self, defaults: &Config) -> Config {

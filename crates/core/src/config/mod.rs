@@ -4,6 +4,7 @@
 //! replaces lists where Yii's appends, and its environment source turns `007` into 7.
 
 mod de;
+mod dot_env;
 mod environment;
 pub(crate) mod files;
 mod interpolate;

@@ -44,7 +44,8 @@ impl Config {
                 items[index].set(rest, value, origin.item(index))
             }
             Kind::Table(table) => {
-                let key = match table.keys().find(|key| is_spelt(key, segment)) {
+                let exact = table.keys().find(|key| key == segment);
+                let key = match exact.or_else(|| table.keys().find(|key| is_spelt(key, segment))) {
                     Some(key) => key.clone(),
                     None if segment.contains(char::is_lowercase) => (*segment).to_owned(),
                     None => segment.to_lowercase(),

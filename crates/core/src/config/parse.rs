@@ -23,8 +23,15 @@ impl Config {
     }
 
     pub(super) fn parse(text: &str, format: FileFormat, origin: Origin) -> Result<Self, Mistakes> {
-        if text.trim().is_empty() {
+        if text.trim().is_empty() || (format == FileFormat::Yaml && text.lines().all(is_blank_yaml))
+        {
             return Ok(Config::empty(&origin));
+        }
+        if format == FileFormat::Yaml
+            && let Some(index) = text.lines().position(nests_too_deep)
+        {
+            let message = format!("line {} is nested too deeply", index + 1);
+            return Err(Mistake::new(&origin, message).into());
         }
         let table = format
             .parse(None, text)
@@ -33,6 +40,19 @@ impl Config {
         let config = from_file(ValueKind::Table(table), origin, &mut mistakes);
         mistakes.or(config)
     }
+}
+
+/// A document of such lines alone is null to the parser, but means an empty table here.
+fn is_blank_yaml(line: &str) -> bool {
+    let content = line.split('#').next().unwrap_or_default();
+    matches!(content.trim(), "" | "---" | "...")
+}
+
+/// The YAML parser recurses into blocks without a limit, and each level takes a column.
+fn nests_too_deep(line: &str) -> bool {
+    const MAX_COLUMNS: usize = 128;
+    let lead = line.trim_end().split(|c| !" \t-?:".contains(c)).next();
+    lead.is_some_and(|lead| lead.matches([' ', '\t']).count() > MAX_COLUMNS)
 }
 
 fn from_file(value: ValueKind, origin: Origin, mistakes: &mut Mistakes) -> Config {

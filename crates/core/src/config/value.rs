@@ -129,6 +129,15 @@ impl Config {
         matches!(self.kind, Kind::Null)
     }
 
+    /// The keys of a table that `$unset` removed.
+    pub(crate) fn unset_keys(&self) -> Vec<&str> {
+        let Kind::Table(table) = &self.kind else {
+            return Vec::new();
+        };
+        let unset = table.iter().filter(|(_, value)| !value.is_set());
+        unset.map(|(key, _)| key.as_str()).collect()
+    }
+
     fn is_set(&self) -> bool {
         !matches!(self.kind, Kind::Unset)
     }

@@ -16,6 +16,8 @@ pub(crate) enum Attachment {
     /// Goes to the given list, if any, in place of the object's own.
     Handler(AnyHandler, Position, Option<Events>),
     Behavior(String, Arc<dyn AnyBehavior>),
+    /// Drops a behaviour that the class declares.
+    Unset(String),
     /// Called for each object, so that objects do not share their behaviours' state.
     Declared(fn() -> Behaviors),
 }
@@ -28,6 +30,10 @@ impl Attachment {
                 Ok(())
             }
             Self::Behavior(name, behavior) => events.attach(Some(&name), behavior),
+            Self::Unset(name) => {
+                events.detach_behavior(&name);
+                Ok(())
+            }
             Self::Declared(behaviors) => events.attach_behaviors(behaviors()),
         }
     }
@@ -55,6 +61,10 @@ impl Plan<'_> {
                 let message = format!("{} triggers no events, so it takes no `{key}`", self.title);
                 self.report(Mistake::new(table.origin(), message));
                 continue;
+            }
+            if key == "as" {
+                let unset = table.unset_keys().into_iter();
+                recipes.extend(unset.map(|name| Recipe::ready(Attachment::Unset(name.to_owned()))));
             }
             for (name, value) in self.planner.entries(table) {
                 if key == "as" {

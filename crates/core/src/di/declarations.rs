@@ -54,6 +54,8 @@ pub(crate) struct Wanted {
     /// Completes "is not a known ...".
     pub(crate) what: String,
     fits: Box<dyn Fn(&Class) -> bool>,
+    /// Whether a factory or an instance of any type will do.
+    is_any: bool,
     /// The class of a table that names none.
     pub(crate) default: Option<Arc<Class>>,
 }
@@ -72,9 +74,11 @@ impl Wanted {
     }
 
     pub(crate) fn any() -> Self {
-        Self::matching("component class", |class| {
-            class.plan.is_some() && class.type_id.is_some()
-        })
+        let fits = |class: &Class| class.plan.is_some() && class.type_id.is_some();
+        Self {
+            is_any: true,
+            ..Self::matching("component class", fits)
+        }
     }
 
     pub(crate) fn matching(what: &str, fits: impl Fn(&Class) -> bool + 'static) -> Self {
@@ -82,6 +86,7 @@ impl Wanted {
             type_id: None,
             what: what.to_owned(),
             fits: Box::new(fits),
+            is_any: false,
             default: None,
         }
     }
@@ -118,7 +123,7 @@ impl Planner {
         };
         Some(Declared {
             class: base.class,
-            config: config.over(&base.config),
+            config: config.into_object().over(&base.config),
         })
     }
 
@@ -159,8 +164,7 @@ impl Planner {
             base.class.name(),
             wanted.what
         );
-        let fits = (wanted.fits)(&base.class)
-            || (wanted.type_id.is_none() && base.class.type_id.is_none());
+        let fits = (wanted.fits)(&base.class) || (wanted.is_any && base.class.type_id.is_none());
         self.checked(
             fits.then_some(base)
                 .ok_or_else(|| Mistake::new(name.origin(), message)),
@@ -180,7 +184,7 @@ impl Planner {
         match binding.cloned() {
             // The binding itself may be the table that lacks a class.
             Some((_, Entry::Config(binding)))
-                if binding.is_table() && binding.get("class").is_none() => {}
+                if binding.as_str().is_none() && binding.get("class").is_none() => {}
             Some((_, entry)) => return self.declare_entry(entry, wanted),
             None => {}
         }
@@ -203,7 +207,7 @@ impl Planner {
         {
             // An autowired object has no config of its own, so messages point at the defaults.
             Some(defaults) if config.origin() == &class.origin => defaults.clone().over(&config),
-            Some(defaults) => config.over(defaults),
+            Some(defaults) => config.into_object().over(defaults),
             None => config,
         }
     }
@@ -246,6 +250,7 @@ impl Planner {
                     .push(Mistake::new(declared.config.origin(), message));
             }
             None if declared.class.type_id == Some(type_id) => {
+                self.container.bindings.shift_remove(&type_id);
                 self.add_defaults(type_id, path, &declared.config)
             }
             None => drop(

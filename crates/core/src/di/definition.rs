@@ -3,7 +3,7 @@
 use std::any::{TypeId, type_name};
 use std::sync::Arc;
 
-use super::declarations::Declared;
+use super::declarations::{Declared, is_id};
 use super::planner::Planner;
 use super::{Factory, Lifetime, Plan, Recipe};
 use crate::Result;
@@ -102,7 +102,23 @@ impl Definition {
         }
     }
 
-    pub(crate) fn declare(self, planner: &mut Planner) -> Option<Declared> {
+    /// Holds a component from code to the rules for one from config.
+    pub(crate) fn declare_component(self, id: &str, planner: &mut Planner) -> Option<Declared> {
+        let declared = self.declare(planner)?;
+        let core = planner.container.core.get(id);
+        let core = core.filter(|core| core.type_id.is_some_and(|it| !declared.class.is_type(it)));
+        let message = match core {
+            Some(core) => format!("the component `{id}` must be a `{}`", core.name()),
+            None if !is_id(id) => {
+                format!("`{id}` reads as a class; a component's id starts in lower case")
+            }
+            None => return Some(declared),
+        };
+        planner.checked(Err(Mistake::new(declared.config.origin(), message)))
+    }
+
+    pub(crate) fn declare(mut self, planner: &mut Planner) -> Option<Declared> {
+        self.config.refuse_includes(&mut self.mistakes);
         planner.mistakes.extend(self.mistakes);
         // The registered class has what other macros added to it.
         let registered = self

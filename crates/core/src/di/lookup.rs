@@ -102,7 +102,7 @@ impl Planner {
             if declared.class.type_id.is_some_and(|own| own != type_id)
                 && declared.config.entries().next().is_none()
             {
-                return planner.autowired(declared.class);
+                return planner.of_class(declared.class);
             }
             planner.plan_slot(
                 declared,
@@ -113,8 +113,21 @@ impl Planner {
         })
     }
 
+    /// The object that the application itself gets when it asks for the class.
+    pub(crate) fn of_class(&mut self, class: Arc<Class>) -> Option<Arc<Slot>> {
+        let type_id = class.type_id?;
+        let ids = match self.core_id(type_id) {
+            Some(id) => vec![id],
+            None => self.components_of_type(ROOT, type_id),
+        };
+        match ids.as_slice() {
+            [id] if !self.container.bindings.contains_key(&type_id) => self.component(ROOT, id),
+            _ => self.autowired(class),
+        }
+    }
+
     /// The container's one object of a class that no component has.
-    pub(crate) fn autowired(&mut self, class: Arc<Class>) -> Option<Arc<Slot>> {
+    fn autowired(&mut self, class: Arc<Class>) -> Option<Arc<Slot>> {
         let type_id = class.type_id?;
         if self.container.bindings.contains_key(&type_id) {
             return self.binding(type_id);

@@ -7,6 +7,7 @@ mod attachments;
 pub(crate) mod declarations;
 mod definition;
 mod factory;
+mod fields;
 mod inject;
 mod lookup;
 mod objects;

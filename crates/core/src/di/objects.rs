@@ -37,6 +37,10 @@ impl Plan<'_> {
         &mut self,
         dependency: &Dependency,
     ) -> Option<Provider<T>> {
+        // Each object of the class may choose the dependency, or find it in its own module.
+        if self.is_partial {
+            return None;
+        }
         let slot = match dependency.name {
             Some(name) => self.planner.by_name(self.module, name, &dependency.origin),
             None => self

@@ -85,7 +85,7 @@ impl<'a> Plan<'a> {
     /// The items of the list `key`, as they were written.
     pub fn list(&mut self, key: &str) -> Vec<Config> {
         self.raw(key)
-            .map_or_else(Vec::new, |value| self.planner.items(&value).to_vec())
+            .map_or_else(Vec::new, |value| self.planner.items(&value))
     }
 
     /// Reads a value that was taken from this object's config.

@@ -2,7 +2,7 @@
 
 use std::any::TypeId;
 use std::collections::HashMap;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
@@ -36,7 +36,7 @@ pub(crate) struct Planner {
     /// `None` marks an object whose mistake has been reported.
     pub(crate) slots: HashMap<Key, Option<Arc<Slot>>>,
     /// The objects being planned, outermost first.
-    stack: Vec<(String, Origin, usize)>,
+    stack: Vec<(String, Origin, usize, Option<TypeId>)>,
     pub(crate) mistakes: Mistakes,
     pub(crate) deferred: Vec<Deferred>,
 }
@@ -102,7 +102,12 @@ impl Planner {
         label: String,
         role: Role,
     ) -> Option<Arc<Slot>> {
-        let frame = (label.clone(), declared.config.origin().clone(), module);
+        let frame = (
+            label.clone(),
+            declared.config.origin().clone(),
+            module,
+            declared.class.type_id,
+        );
         if let Some(start) = self.stack.iter().position(|other| *other == frame) {
             let chain = self.stack[start..]
                 .iter()
@@ -192,11 +197,13 @@ impl Planner {
         table.entries().collect()
     }
 
-    pub(crate) fn items<'c>(&mut self, list: &'c Config) -> &'c [Config] {
+    pub(crate) fn items(&mut self, list: &Config) -> Vec<Config> {
+        let embedded = list.embedded_json(&mut self.mistakes);
+        let list = embedded.as_ref().unwrap_or(list);
         if list.as_list().is_none() && !list.is_null() {
             self.mistakes.extend(list.unexpected("a list"));
         }
-        list.as_list().unwrap_or_default()
+        list.as_list().unwrap_or_default().to_vec()
     }
 
     /// Resolves the alias in a config value, and takes a relative path from `@app`.
@@ -207,7 +214,13 @@ impl Planner {
                 .get(&text)
                 .map_err(|error| error.at(value.origin())),
         )?;
-        Some(Path::new(&self.aliases.get("@app").unwrap_or_default()).join(path))
+        Some(self.app_path().join(path))
+    }
+
+    /// The folder of `@app`. An alias has no trailing slash, so that of the root folder is empty.
+    pub(crate) fn app_path(&self) -> PathBuf {
+        let path = self.aliases.get("@app").ok().filter(|it| !it.is_empty());
+        path.as_deref().unwrap_or("/").into()
     }
 }
 

@@ -214,6 +214,7 @@ impl Behaviors {
 /// which the orphan rule allows a blanket implementation over `B`.
 #[diagnostic::on_unimplemented(
     message = "`{B}` is not a behaviour",
+    label = "`{B}` cannot be attached",
     note = "implement `Behavior` or `ActionFilter` for it"
 )]
 pub trait IntoBehavior<M, B> {
@@ -221,6 +222,7 @@ pub trait IntoBehavior<M, B> {
     fn convert(behavior: B) -> Arc<dyn AnyBehavior>;
 }
 
+#[diagnostic::do_not_recommend]
 impl<B: Behavior> IntoBehavior<(), B> for () {
     fn convert(behavior: B) -> Arc<dyn AnyBehavior> {
         Arc::new(behavior)
@@ -240,8 +242,12 @@ macro_rules! behaviors {
         $list.push(None, $behavior);
         $crate::behaviors!(@add $list $($($rest)*)?);
     };
+    (@add $list:ident $($other:tt)+) => {
+        ::core::compile_error!("list behaviours with commas between: `Audit::new()` or `\"name\" => Audit::new()`");
+    };
     () => { $crate::events::Behaviors::default() };
     ($($items:tt)+) => {{
+        #[allow(unused_mut, reason = "a mistake in the list should be the only message")]
         let mut list = $crate::events::Behaviors::default();
         $crate::behaviors!(@add list $($items)+);
         list

@@ -58,17 +58,23 @@ impl AnyHandler {
 }
 
 /// What a handler may return: nothing, or a `Result` whose error stops the event.
+#[diagnostic::on_unimplemented(
+    message = "a handler returns nothing or `yiron::Result<()>`",
+    label = "this is `{Self}`"
+)]
 pub trait Outcome {
     #[doc(hidden)]
     fn into_result(self) -> Result<()>;
 }
 
+#[diagnostic::do_not_recommend]
 impl Outcome for () {
     fn into_result(self) -> Result<()> {
         Ok(())
     }
 }
 
+#[diagnostic::do_not_recommend]
 impl Outcome for Result<()> {
     fn into_result(self) -> Result<()> {
         self

@@ -49,11 +49,9 @@ impl Slugger {
                 words.push(c);
             }
         }
-        words
-            .to_lowercase()
-            .split_whitespace()
-            .collect::<Vec<_>>()
-            .join("-")
+        // Dropping punctuation and changing case can leave a letter and its accent apart.
+        let words: String = words.to_lowercase().nfc().collect();
+        words.split_whitespace().collect::<Vec<_>>().join("-")
     }
 }
 
