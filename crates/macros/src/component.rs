@@ -9,6 +9,34 @@ use crate::field::{self, Field};
 use crate::place_of;
 
 pub(crate) fn expand(input: &DeriveInput) -> Result<TokenStream> {
+    component(input).or_else(|error| {
+        if input.generics.params.is_empty() {
+            Ok(stand_in(input, error))
+        } else {
+            Err(error)
+        }
+    })
+}
+
+/// The error with impls that never run, so that each use of the type is not an error too.
+fn stand_in(input: &DeriveInput, error: Error) -> TokenStream {
+    let (name, error) = (&input.ident, error.into_compile_error());
+    quote! {
+        #error
+        impl ::yiron::__private::Component for #name {
+            fn plan(_: &mut ::yiron::__private::Plan) -> ::yiron::__private::Recipe<Self> {
+                ::yiron::__private::Recipe::broken()
+            }
+        }
+        impl ::yiron::__private::Inject for #name {
+            fn inject(_: &mut ::yiron::__private::Plan, _: &::yiron::__private::Dependency) -> ::yiron::__private::Recipe<Self> {
+                ::yiron::__private::Recipe::broken()
+            }
+        }
+    }
+}
+
+fn component(input: &DeriveInput) -> Result<TokenStream> {
     let fields = fields(input)?;
     let (settings, is_handle) = options(input)?;
     let (name, place) = (&input.ident, place_of(&input.ident));
@@ -87,9 +115,13 @@ fn fields(input: &DeriveInput) -> Result<Vec<Field>> {
                 .fields
                 .iter()
                 .filter_map(|field| Some((field.ident.as_ref()?, field)));
-            named
-                .map(|(name, field)| Field::parse(name, &field.ty, &field.attrs))
-                .collect()
+            field::all(named.map(|(name, field)| {
+                let mut attributes = field.attrs.iter();
+                match attributes.find(|it| it.path().is_ident("component")) {
+                    Some(it) => Err(Error::new_spanned(it, "this attribute goes on the struct")),
+                    None => Field::parse(name, &field.ty, &field.attrs),
+                }
+            }))
         }
         _ => Err(Error::new_spanned(
             &input.ident,
@@ -101,6 +133,7 @@ fn fields(input: &DeriveInput) -> Result<Vec<Field>> {
 /// The calls on the class builder that `#[component(...)]` asks for, and whether it says `handle`.
 fn options(input: &DeriveInput) -> Result<(Vec<TokenStream>, bool)> {
     let (mut calls, mut is_handle) = (Vec::new(), false);
+    let mut seen = Vec::new();
     for attribute in &input.attrs {
         if field::ATTRIBUTES
             .iter()
@@ -115,12 +148,26 @@ fn options(input: &DeriveInput) -> Result<(Vec<TokenStream>, bool)> {
             continue;
         }
         attribute.parse_nested_meta(|option| {
+            let key = option
+                .path
+                .get_ident()
+                .map(Ident::to_string)
+                .unwrap_or_default();
+            if key != "implements" && seen.contains(&key) {
+                return Err(option.error(format!("`{key}` is given twice")));
+            }
+            seen.push(key);
             if option.path.is_ident("implements") {
+                if !option.input.peek(syn::token::Paren) {
+                    return Err(option.error("list the traits in parentheses: `implements(Cache)`"));
+                }
                 let traits;
                 syn::parenthesized!(traits in option.input);
-                for path in
-                    traits.parse_terminated(<Path as syn::parse::Parse>::parse, syn::Token![,])?
-                {
+                let parse = |input: syn::parse::ParseStream| {
+                    input.parse::<Option<syn::Token![dyn]>>()?;
+                    input.parse::<Path>()
+                };
+                for path in traits.parse_terminated(parse, syn::Token![,])? {
                     calls.push(quote_spanned!(path.span()=> .implements::<dyn #path>(|it| it)));
                 }
             } else if option.path.is_ident("lifetime") {
@@ -137,7 +184,11 @@ fn options(input: &DeriveInput) -> Result<(Vec<TokenStream>, bool)> {
                 };
                 calls.push(quote!(.lifetime(::yiron::__private::Lifetime::#variant)));
             } else if option.path.is_ident("behaviors") {
-                let function: Path = option.value()?.parse()?;
+                let message = "name the function that lists them: `behaviors = Self::behaviors`";
+                let function: Path = option
+                    .value()
+                    .and_then(|value| value.parse())
+                    .map_err(|_| Error::new_spanned(&option.path, message))?;
                 calls.push(quote!(.behaviors(#function)));
             } else if option.path.is_ident("handle") {
                 is_handle = true;

@@ -1,7 +1,7 @@
 //! Where the value of a component's field, or of a handler's parameter, comes from.
 
-use proc_macro2::TokenStream;
-use quote::{quote, quote_spanned};
+use proc_macro2::{Span, TokenStream};
+use quote::{ToTokens, quote, quote_spanned};
 use syn::ext::IdentExt;
 use syn::punctuated::Punctuated;
 use syn::spanned::Spanned;
@@ -38,20 +38,13 @@ impl Field {
                 "a field takes only one of `#[config]`, `#[inject]`, `#[state]` and `#[events]`";
             return Err(Error::new_spanned(second, message));
         }
-        let key = name.unraw().to_string();
-        if matches!(key.as_str(), "class" | "on" | "as")
-            && matches!(source, Source::Config(_) | Source::Path(_))
-        {
-            return Err(Error::new_spanned(
-                name,
-                format!("`{key}` has a meaning of its own in config; rename the field"),
-            ));
-        }
-        Ok(Self {
+        let field = Self {
             name: name.clone(),
             ty: ty.clone(),
             source,
-        })
+        };
+        field.refuse_keys(&["class", "on", "as"])?;
+        Ok(field)
     }
 
     /// The events that the field says its component triggers.
@@ -65,32 +58,60 @@ impl Field {
     /// An expression for the field's `Recipe`, given a `plan`. Errors point at the field's type.
     pub(crate) fn recipe(&self, plan: &Ident) -> TokenStream {
         let (key, ty) = (self.name.unraw().to_string(), &self.ty);
-        let recipe = quote_spanned!(ty.span()=> ::yiron::__private::Recipe);
+        // The macro's own hygiene keeps lints off this code; the place stays the user's.
+        let span = Span::call_site().located_at(ty.span());
         match &self.source {
-            Source::Inject(None) => quote_spanned!(ty.span()=> #plan.inject::<#ty>(#key)),
-            Source::Inject(Some(id)) => {
-                quote_spanned!(ty.span()=> #plan.inject_named::<#ty>(#key, #id))
+            Source::Inject(id) => {
+                let id = optional(id.as_ref());
+                quote_spanned!(span=> #plan.injected_field::<#ty>(#key, #id))
             }
-            Source::Config(None) => {
-                quote_spanned!(ty.span()=> ::yiron::__private::property::<#ty>(#plan, #key, None))
-            }
-            Source::Config(Some(default)) => {
-                quote_spanned!(ty.span()=> ::yiron::__private::property::<#ty>(#plan, #key, Some(|| #default)))
+            Source::Config(default) => {
+                let default = optional(default.as_ref().map(|it| quote_spanned!(span=> || #it)));
+                quote_spanned!(span=> ::yiron::__private::property::<#ty>(#plan, #key, #default))
             }
             Source::Path(default) => {
-                let default = default
-                    .as_ref()
-                    .map_or_else(|| quote!(None), |path| quote!(Some(#path)));
-                quote_spanned!(ty.span()=> #recipe::from(#plan.path(#key, #default)))
+                let default = optional(default.as_ref());
+                quote_spanned!(span=> #plan.path_field::<#ty>(#key, #default))
             }
             Source::State(value) => {
-                quote_spanned!(ty.span()=> ::yiron::__private::state::<#ty>(|| #value))
+                quote_spanned!(span=> ::yiron::__private::state::<#ty>(|| #value))
             }
-            Source::Events(_) => {
-                quote_spanned!(ty.span()=> #plan.inject::<::yiron::__private::Events>(#key))
-            }
+            Source::Events(_) => quote_spanned!(span=> #plan.events_field::<#ty>()),
         }
     }
+
+    /// Fails if config would set the field under one of `reserved`, which mean something else.
+    pub(crate) fn refuse_keys(&self, reserved: &[&str]) -> Result<()> {
+        let key = self.name.unraw().to_string();
+        if reserved.contains(&key.as_str())
+            && matches!(self.source, Source::Config(_) | Source::Path(_))
+        {
+            let message =
+                format!("`{key}` has a meaning of its own in config; choose another name");
+            return Err(Error::new_spanned(&self.name, message));
+        }
+        Ok(())
+    }
+}
+
+fn optional(value: Option<impl ToTokens>) -> TokenStream {
+    match value {
+        Some(value) => quote!(::core::option::Option::Some(#value)),
+        None => quote!(::core::option::Option::None),
+    }
+}
+
+/// Every field, or every error, so that one build shows all that is wrong.
+pub(crate) fn all(results: impl Iterator<Item = Result<Field>>) -> Result<Vec<Field>> {
+    let (mut fields, mut errors) = (Vec::new(), None::<Error>);
+    for result in results {
+        match (result, &mut errors) {
+            (Ok(field), _) => fields.push(field),
+            (Err(error), Some(errors)) => errors.combine(error),
+            (Err(error), None) => errors = Some(error),
+        }
+    }
+    errors.map_or(Ok(fields), Err)
 }
 
 impl Source {
@@ -107,7 +128,11 @@ impl Source {
             Ok(Self::State(if is_bare {
                 default
             } else {
-                value_of(&attribute.parse_args()?)
+                value_of(
+                    &attribute
+                        .parse_args()
+                        .map_err(|_| usage("write `#[state]` or `#[state(value)]`"))?,
+                )
             }))
         } else if attribute.path().is_ident("events") {
             let events =
@@ -117,6 +142,8 @@ impl Source {
             Ok(Self::Events(events.into_iter().collect()))
         } else if is_bare {
             Ok(Self::Config(None))
+        } else if matches!(attribute.meta, Meta::NameValue(_)) {
+            Err(usage("write `#[config(default = value)]`"))
         } else {
             Self::parse_config(attribute, default)
         }
@@ -131,6 +158,8 @@ impl Source {
                 return Err(
                     option.error("`#[config]` takes `default`, `default = value` and `path`")
                 );
+            } else if default.is_some() {
+                return Err(option.error("`default` is given twice"));
             } else if option.input.peek(Token![=]) {
                 default = Some(Some(option.value()?.parse::<Expr>()?));
             } else {
@@ -160,8 +189,7 @@ impl Source {
 
 /// An expression for a `Recipe` that makes each field, binds it to its name, and evaluates `finish`.
 pub(crate) fn recipe(fields: &[Field], plan: &Ident, finish: &TokenStream) -> TokenStream {
-    let [parts, scope] =
-        ["parts", "scope"].map(|name| Ident::new(name, proc_macro2::Span::mixed_site()));
+    let [parts, scope] = ["parts", "scope"].map(|name| Ident::new(name, Span::mixed_site()));
     let recipes = fields.iter().map(|field| field.recipe(plan));
     let values = fields
         .iter()

@@ -4,7 +4,7 @@ use proc_macro2::{Span, TokenStream};
 use quote::{quote, quote_spanned};
 use syn::ext::IdentExt;
 use syn::spanned::Spanned;
-use syn::{Error, FnArg, Ident, ItemFn, Pat, Result, Type};
+use syn::{Error, FnArg, Ident, ItemFn, Pat, Result, ReturnType, Type};
 
 use crate::field::{self, Field};
 use crate::place_of;
@@ -35,30 +35,47 @@ pub(crate) fn expand(arguments: TokenStream, function: &mut ItemFn) -> Result<To
 
     let mut inputs = signature.inputs.iter();
     let event_type = match inputs.next() {
-        Some(FnArg::Typed(first)) if matches!(&*first.ty, Type::Reference(it) if it.mutability.is_some()) => {
-            &first.ty
-        }
+        Some(FnArg::Typed(first)) if is_event(&first.ty) => &first.ty,
         other => {
-            let span = other.map_or(signature.ident.span(), Spanned::span);
+            let span = match other {
+                Some(FnArg::Typed(first)) => first.ty.span(),
+                Some(receiver) => receiver.span(),
+                None => signature.ident.span(),
+            };
             return Err(Error::new(
                 span,
                 "the first parameter of a handler is `&mut Event<YourEvent>`",
             ));
         }
     };
-    let fields = inputs.map(parameter).collect::<Result<Vec<_>>>()?;
+    let fields = field::all(inputs.map(parameter))?;
 
     let (name, place) = (&signature.ident, place_of(&signature.ident));
     let key = name.unraw().to_string();
-    let [plan, event] = ["plan", "event"].map(|name| Ident::new(name, Span::mixed_site()));
+    let [plan, event, data] =
+        ["plan", "event", "data"].map(|name| Ident::new(name, Span::mixed_site()));
     let names: Vec<_> = fields.iter().map(|field| &field.name).collect();
     let types: Vec<_> = fields.iter().map(|field| &field.ty).collect();
-    let clones = fields.iter().map(
-        |Field { name, ty, .. }| quote_spanned!(ty.span()=> ::core::clone::Clone::clone(#name)),
-    );
+    // By position, because a parameter may have the name of the function.
+    let clones = types.iter().enumerate().map(|(index, ty)| {
+        let index = syn::Index::from(index);
+        quote_spanned!(ty.span()=> <#ty as ::core::clone::Clone>::clone(&#data.#index))
+    });
     let wait = signature.asyncness.map(|_| quote!(.await));
-    let outcome = quote_spanned! {signature.output.span()=>
-        ::yiron::__private::Outcome::into_result(#name(#event, #(#clones),*)#wait)
+    let returned = match &signature.output {
+        ReturnType::Type(_, ty) if !matches!(**ty, Type::ImplTrait(_)) => quote!(#ty),
+        _ => quote!(_),
+    };
+    let outcome = quote! {
+        <#returned as ::yiron::__private::Outcome>::into_result(#name(#event, #(#clones),*)#wait)
+    };
+    // Stating `Send` here makes the compiler point at what the function holds across an `await`.
+    let call = quote_spanned! {Span::call_site().located_at(name.span())=>
+        fn __call(#data: &(#(#types,)*), #event: #event_type)
+            -> impl ::core::future::Future<Output = ::yiron::__private::Result<()>> + ::core::marker::Send
+        {
+            async move { #outcome }
+        }
     };
     let recipe = field::recipe(
         &fields,
@@ -69,9 +86,7 @@ pub(crate) fn expand(arguments: TokenStream, function: &mut ItemFn) -> Result<To
     );
     Ok(quote! {
         const _: () = {
-            async fn __call((#(#names,)*): &(#(#types,)*), #event: #event_type) -> ::yiron::__private::Result<()> {
-                #outcome
-            }
+            #call
 
             fn __class() -> ::yiron::__private::Class {
                 let path = ::core::concat!(::core::module_path!(), "::", #key);
@@ -83,11 +98,39 @@ pub(crate) fn expand(arguments: TokenStream, function: &mut ItemFn) -> Result<To
     })
 }
 
+fn is_event(ty: &Type) -> bool {
+    match ty {
+        // A type that came through another macro.
+        Type::Group(group) => is_event(&group.elem),
+        Type::Reference(reference) if reference.mutability.is_some() => {
+            let Type::Path(path) = &*reference.elem else {
+                return matches!(*reference.elem, Type::Group(_));
+            };
+            // `Event` may be imported under another name, but it always has an argument.
+            path.path
+                .segments
+                .last()
+                .is_some_and(|last| !last.arguments.is_none())
+        }
+        _ => false,
+    }
+}
+
 fn parameter(input: &FnArg) -> Result<Field> {
     if let FnArg::Typed(input) = input
         && let Pat::Ident(pattern) = &*input.pat
     {
-        return Field::parse(&pattern.ident, &input.ty, &input.attrs);
+        let field = Field::parse(&pattern.ident, &input.ty, &input.attrs)?;
+        field.refuse_keys(&["handler", "prepend"])?;
+        if !field.events().is_empty() {
+            let message = "only a component triggers events; inject one that does";
+            return Err(Error::new_spanned(&field.name, message));
+        }
+        if matches!(field.ty, Type::Reference(_) | Type::ImplTrait(_)) {
+            let message = "this parameter takes an owned type, such as `Arc<Service>` or `String`";
+            return Err(Error::new_spanned(&field.ty, message));
+        }
+        return Ok(field);
     }
     Err(Error::new_spanned(
         input,
