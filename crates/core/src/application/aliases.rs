@@ -6,8 +6,17 @@ use crate::config::Config;
 use crate::di::planner::Planner;
 
 /// Defines each alias after those it uses, whatever their order in the table.
-pub(super) fn define_aliases(planner: &mut Planner, table: &Config) {
+/// `runtime_path` takes part as `@runtime`, since it may use them and they may use it.
+pub(super) fn define_aliases(planner: &mut Planner, table: &Config, runtime_path: Option<&Config>) {
     let mut pending: Vec<(String, String, &Origin)> = Vec::new();
+    if let Some(value) = runtime_path
+        && let Some(mut path) = value.read::<String>(&mut planner.mistakes)
+    {
+        if !path.starts_with('@') {
+            path = planner.app_path().join(path).to_string_lossy().into_owned();
+        }
+        pending.push(("@runtime".to_owned(), path, value.origin()));
+    }
     for (name, value) in planner.entries(table) {
         let name = with_at_sign(name);
         if let "@app" | "@runtime" = name.as_str() {

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use chrono_tz::{TZ_VARIANTS, Tz};
 
+use super::aliases::define_aliases;
 use super::app::Settings;
 use super::builder::AppBuilder;
 use super::tree::Tree;
@@ -132,7 +133,7 @@ fn load(
     mistakes.or((config.unwrap_or_default(), environment, base_path))
 }
 
-/// Takes the application's own settings out of `config`, and defines the built-in aliases.
+/// Takes the application's own settings out of `config`, and defines its aliases.
 fn settings(
     planner: &mut Planner,
     config: &mut Config,
@@ -173,15 +174,9 @@ fn settings(
     planner.define_alias("@app", &base_path.to_string_lossy());
     planner.define_alias("@webroot", "@app/web");
     planner.define_alias("@web", "");
-    let runtime_path = config
-        .remove("runtime_path")
-        .and_then(|path| planner.path(&path));
-    planner.define_alias(
-        "@runtime",
-        &runtime_path
-            .unwrap_or(base_path.join("runtime"))
-            .to_string_lossy(),
-    );
+    planner.define_alias("@runtime", "@app/runtime");
+    let aliases = config.remove("aliases").unwrap_or_default();
+    define_aliases(planner, &aliases, config.remove("runtime_path").as_ref());
 
     Settings {
         name: name.map_or_else(|| id.clone(), |(name, _)| name),

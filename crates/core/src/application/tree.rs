@@ -112,6 +112,7 @@ impl Tree {
         define_aliases(
             planner,
             &settings.get("aliases").cloned().unwrap_or_default(),
+            None,
         );
         let params = settings
             .get("params")

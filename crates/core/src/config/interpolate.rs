@@ -22,6 +22,15 @@ impl Config {
             };
             mistakes.extend(found);
         }
+        if let Some(covered) = &mut self.covered {
+            // It may be gone for good, so it needs no variable. If it does name a class, a reference
+            // that is left in it is reported as an unknown class.
+            let (mut filled, mut found) = (covered.clone(), Mistakes::default());
+            filled.interpolate(environment, &mut found);
+            if found.is_empty() {
+                *covered = filled;
+            }
+        }
         for child in self.children_mut() {
             child.interpolate(environment, mistakes);
         }

@@ -10,7 +10,13 @@ impl Config {
             kind,
             origin,
             replaces,
+            covered,
         } = later;
+        let may_cover = matches!(kind, Kind::Table(_)) && (!replaces || covered.is_some());
+        // Defaults go under layers that are merged already, and must meet what they met.
+        if let Some(text) = covered {
+            self.merge(*text);
+        }
         match (&mut self.kind, kind) {
             (Kind::Table(table), Kind::Table(entries)) if !replaces => {
                 for (key, value) in entries {
@@ -24,10 +30,13 @@ impl Config {
             (earlier, kind) => {
                 // What was unset or replaced must not come back from defaults laid underneath.
                 let replaces = replaces || self.replaces || matches!(earlier, Kind::Unset);
+                let earlier = std::mem::take(self);
+                let is_covered = may_cover && earlier.as_str().is_some();
                 *self = Config {
                     kind,
                     origin,
                     replaces,
+                    covered: is_covered.then(|| Box::new(earlier)),
                 };
             }
         }
@@ -37,6 +46,7 @@ impl Config {
     /// on the whole table was aimed at earlier layers, which may have named another class.
     pub(crate) fn into_object(mut self) -> Config {
         self.replaces = false;
+        self.covered = None;
         self
     }
 

@@ -54,11 +54,6 @@ impl Config {
                 let entry = table.entry(key).or_insert_with(|| Config::empty(&origin));
                 entry.set(rest, value, origin)
             }
-            // `cache = "MemoryCache"` is short for a table with that class, which must survive.
-            Kind::Text(_) | Kind::Template(_) => {
-                *self = std::mem::take(self).under("class");
-                self.set(segments, value, origin)
-            }
             _ => {
                 self.merge(Config::empty(&origin));
                 self.set(segments, value, origin)

@@ -15,6 +15,9 @@ pub struct Config {
     /// Set by `$replace`. It outlives the merge, because class and module defaults are laid under
     /// a value only after the files have been merged.
     pub(super) replaces: bool,
+    /// The text that this table was laid over. Where the table is an object's, that text named its
+    /// class, which must survive; anywhere else it is gone.
+    pub(super) covered: Option<Box<Config>>,
 }
 
 #[derive(Clone)]
@@ -40,6 +43,7 @@ impl Config {
             kind,
             origin,
             replaces: false,
+            covered: None,
         }
     }
 
@@ -127,6 +131,11 @@ impl Config {
 
     pub(crate) fn is_null(&self) -> bool {
         matches!(self.kind, Kind::Null)
+    }
+
+    /// The text that an earlier layer had in place of this table.
+    pub(crate) fn covered(&self) -> Option<&Config> {
+        self.covered.as_deref()
     }
 
     /// The keys of a table that `$unset` removed.

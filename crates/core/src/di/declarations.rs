@@ -117,7 +117,9 @@ impl Planner {
                 return None;
             }
         };
-        let base = match config.remove("class") {
+        let name = self.class_name(&config);
+        config.remove("class");
+        let base = match name {
             Some(name) => self.base(&name, wanted)?,
             None => self.default_base(wanted, &config)?,
         };
@@ -125,6 +127,18 @@ impl Planner {
             class: base.class,
             config: config.into_object().over(&base.config),
         })
+    }
+
+    /// The `class` of a table. `cache = "MemoryCache"` is short for a table with that class, so it
+    /// holds when a later layer only sets properties.
+    fn class_name(&self, table: &Config) -> Option<Config> {
+        let names_class = |name: &str| {
+            !is_id(name) || name.contains("${") || self.container.named.contains_key(name)
+        };
+        let covered = table
+            .covered()
+            .filter(|it| it.as_str().is_some_and(names_class));
+        table.get("class").or(covered).cloned()
     }
 
     pub(crate) fn declare_entry(&mut self, entry: Entry, wanted: &Wanted) -> Option<Declared> {
@@ -184,7 +198,7 @@ impl Planner {
         match binding.cloned() {
             // The binding itself may be the table that lacks a class.
             Some((_, Entry::Config(binding)))
-                if binding.as_str().is_none() && binding.get("class").is_none() => {}
+                if binding.as_str().is_none() && self.class_name(&binding).is_none() => {}
             Some((_, entry)) => return self.declare_entry(entry, wanted),
             None => {}
         }

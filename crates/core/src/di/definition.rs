@@ -36,7 +36,14 @@ impl Definition {
     /// An object that exists already.
     #[track_caller]
     pub fn instance<T: ?Sized + Send + Sync + 'static>(object: Arc<T>) -> Self {
-        Self::supplied(move |_| Recipe::ready(object.clone()))
+        Self::supplied(move |plan| {
+            if plan.optional("lifetime", || Lifetime::Singleton) != Lifetime::Singleton {
+                let message =
+                    "an instance is one object for good; use a factory for another lifetime";
+                plan.report(Mistake::new(&plan.origin_of("lifetime"), message));
+            }
+            Recipe::ready(object.clone())
+        })
     }
 
     /// What `factory` returns when the object is first needed. Its arguments are injected.
