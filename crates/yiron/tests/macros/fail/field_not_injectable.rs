@@ -1,0 +1,8 @@
+use yiron::prelude::*;
+
+#[derive(Component)]
+struct Mailer {
+    host: String,
+}
+
+fn main() {}

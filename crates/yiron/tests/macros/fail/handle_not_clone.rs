@@ -1,0 +1,7 @@
+use yiron::prelude::*;
+
+#[derive(Component)]
+#[component(handle)]
+struct Pool;
+
+fn main() {}

@@ -1,0 +1,6 @@
+//! The integration tests, as one binary so that they link once. They use the public API only.
+//!
+//! Every derived class here is in one registry, so each needs a name that no other test has.
+
+mod kernel;
+mod macros;
