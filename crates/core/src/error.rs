@@ -1,5 +1,6 @@
 //! The one error type of the framework.
 
+use std::backtrace::{Backtrace, BacktraceStatus};
 use std::borrow::Cow;
 use std::error::Error as StdError;
 use std::fmt;
@@ -17,7 +18,9 @@ pub struct Error(Box<Inner>);
 
 struct Inner {
     status: u16,
+    code: i64,
     message: Cow<'static, str>,
+    backtrace: Option<Backtrace>,
     /// What was being done, innermost first.
     context: Vec<String>,
     source: Option<Source>,
@@ -28,7 +31,12 @@ impl Error {
     pub fn new(status: u16, message: impl Into<Cow<'static, str>>) -> Self {
         Self(Box::new(Inner {
             status,
+            code: 0,
             message: message.into(),
+            // Capturing is slow, so a release build does it only when `RUST_BACKTRACE` asks.
+            backtrace: (status >= 500).then(|| {
+                if cfg!(debug_assertions) { Backtrace::force_capture() } else { Backtrace::capture() }
+            }),
             context: Vec::new(),
             source: None,
         }))
@@ -54,6 +62,13 @@ impl Error {
         Self::new(500, "Something went wrong on our side.").with_source(cause)
     }
 
+    /// Sets a number that tells this error from others with its status. API clients see it.
+    #[must_use]
+    pub fn with_code(mut self, code: i64) -> Self {
+        self.0.code = code;
+        self
+    }
+
     /// Sets the private cause.
     #[must_use]
     pub fn with_source(mut self, source: impl Into<Source>) -> Self {
@@ -71,6 +86,16 @@ impl Error {
     /// The HTTP status.
     pub fn status(&self) -> u16 {
         self.0.status
+    }
+
+    /// The application's own number for it: 0 unless set.
+    pub fn code(&self) -> i64 {
+        self.0.code
+    }
+
+    /// Where a server error was made, if that was captured.
+    pub fn backtrace(&self) -> Option<&Backtrace> {
+        self.0.backtrace.as_ref().filter(|it| it.status() == BacktraceStatus::Captured)
     }
 
     /// The message that may be shown to anyone.
