@@ -35,7 +35,11 @@ impl Error {
             message: message.into(),
             // Capturing is slow, so a release build does it only when `RUST_BACKTRACE` asks.
             backtrace: (status >= 500).then(|| {
-                if cfg!(debug_assertions) { Backtrace::force_capture() } else { Backtrace::capture() }
+                if cfg!(debug_assertions) {
+                    Backtrace::force_capture()
+                } else {
+                    Backtrace::capture()
+                }
             }),
             context: Vec::new(),
             source: None,
@@ -95,7 +99,10 @@ impl Error {
 
     /// Where a server error was made, if that was captured.
     pub fn backtrace(&self) -> Option<&Backtrace> {
-        self.0.backtrace.as_ref().filter(|it| it.status() == BacktraceStatus::Captured)
+        self.0
+            .backtrace
+            .as_ref()
+            .filter(|it| it.status() == BacktraceStatus::Captured)
     }
 
     /// The message that may be shown to anyone.

@@ -19,7 +19,9 @@ pub mod di;
 mod error;
 pub mod events;
 pub mod inflector;
+pub mod log;
 pub mod model;
+mod wildcard;
 
 #[doc(hidden)]
 #[path = "private.rs"]

@@ -14,6 +14,7 @@ pub use crate::events::behavior::{AnyBehavior, IntoBehavior};
 pub use crate::events::hub::EventHub;
 pub use crate::events::{Event, EventType, Events, Handler, Outcome};
 pub use crate::model::view::{CLASS_FIELD, KEY_FIELD, for_view, is_for_view};
+pub use crate::wildcard::matches_wildcard;
 pub use crate::{Error, Result};
 
 /// A boxed future that can move between threads.

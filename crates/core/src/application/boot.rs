@@ -45,11 +45,18 @@ pub(super) fn boot(mut builder: AppBuilder) -> Result<Application, Mistakes> {
         // The variable has been used already, to find the files.
         config.remove("base_path");
     }
+    planner
+        .plugins
+        .iter()
+        .for_each(|plugin| plugin.adjust(&mut config));
     // A variable that is not set breaks only its own value, so the check goes on from here.
     config.interpolate(&planner.environment, &mut planner.mistakes);
     for plugin in planner.plugins.clone() {
-        let defaults = plugin.defaults(&config);
-        config = config.over(&defaults);
+        let defaults = plugin
+            .defaults(&config)
+            .map_err(|found| planner.mistakes.extend(found));
+        config = config.over(&defaults.unwrap_or_default());
+        config.interpolate(&planner.environment, &mut planner.mistakes);
         let core = plugin.core_components().into_iter();
         planner
             .container

@@ -176,6 +176,15 @@ impl AppBuilder {
         self.base_path(dir)
     }
 
+    /// Hides the process's variables, and sets `name` unless `vars` has.
+    pub fn default_var(mut self, name: &str, value: &str) -> Self {
+        self.vars
+            .get_or_insert_default()
+            .entry(name.to_owned())
+            .or_insert_with(|| value.to_owned());
+        self
+    }
+
     pub fn plugin(mut self, plugin: impl Plugin) -> Self {
         self.plugins.push(Arc::new(plugin));
         self

@@ -15,12 +15,17 @@ use crate::events::behavior::AnyBehavior;
 
 /// A crate's hooks into the boot, in the order they are called.
 pub trait Plugin: Send + Sync + 'static {
+    /// Changes the config after every layer and override.
+    fn adjust(&self, _config: &mut Config) {}
+
     /// The components that need no `class`, by id.
-    fn core_components(&self) -> Vec<(&'static str, Class)>;
+    fn core_components(&self) -> Vec<(&'static str, Class)> {
+        Vec::new()
+    }
 
     /// Config to lay under the application's own.
-    fn defaults(&self, _config: &Config) -> Config {
-        Config::default()
+    fn defaults(&self, _config: &Config) -> Result<Config, crate::check::Mistakes> {
+        Ok(Config::default())
     }
 
     /// Further keys that every module takes. They are read with `ModuleHandle::setting`.

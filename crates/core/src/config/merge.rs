@@ -19,6 +19,10 @@ impl Config {
         }
         match (&mut self.kind, kind) {
             (Kind::Table(table), Kind::Table(entries)) if !replaces => {
+                // A message should name the user's file, not the built-in defaults under it.
+                if self.origin.source().is_empty() {
+                    self.origin = origin;
+                }
                 for (key, value) in entries {
                     match table.get_mut(&key) {
                         Some(earlier) => earlier.merge(value),

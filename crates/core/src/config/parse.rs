@@ -14,6 +14,12 @@ impl Config {
         Self::parse(&normalize(text), FileFormat::Toml, Origin::caller())
     }
 
+    /// Parses the framework's own defaults, which messages attribute to no file.
+    #[doc(hidden)]
+    pub fn built_in(text: &str) -> Result<Config, Mistakes> {
+        Self::parse(text, FileFormat::Toml, Origin::default())
+    }
+
     /// Converts a JSON value, such as one made by `json!`. Its text is taken literally.
     #[track_caller]
     pub fn json(value: serde_json::Value) -> Result<Config, Mistakes> {

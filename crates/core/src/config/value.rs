@@ -56,6 +56,12 @@ impl Config {
         Self::new(Kind::Text(text.to_owned()), origin.clone())
     }
 
+    /// Text that is taken as it is.
+    #[doc(hidden)]
+    pub fn literal(text: &str, origin: &Origin) -> Self {
+        Self::text(text, origin)
+    }
+
     /// Where this value was written. For a merged table, the first layer that has it.
     pub fn origin(&self) -> &Origin {
         &self.origin

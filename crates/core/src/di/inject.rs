@@ -56,6 +56,25 @@ impl Plan<'_> {
         self.dependency(Some(field), Some(name))
     }
 
+    /// The dependency of a function's parameter, which is written at `place`.
+    #[doc(hidden)]
+    pub fn parameter<D: Inject>(
+        &mut self,
+        place: &str,
+        parameter: &str,
+        name: Option<&str>,
+    ) -> Recipe<D> {
+        let origin = Origin::new(place).child(parameter);
+        D::inject(
+            self,
+            &Dependency {
+                field: None,
+                name,
+                origin,
+            },
+        )
+    }
+
     /// A dependency that config cannot choose.
     #[doc(hidden)]
     pub fn dependency<D: Inject>(&mut self, field: Option<&str>, name: Option<&str>) -> Recipe<D> {

@@ -14,7 +14,25 @@ impl Plan<'_> {
     /// The object that `config` stands for: the id of a component or a named definition, which is
     /// shared, or a class name or a table, which make an object for this one alone.
     pub fn object<T: ?Sized + Send + Sync + 'static>(&mut self, config: &Config) -> Recipe<Arc<T>> {
-        let slot = self.slot_for(config, &Wanted::of::<T>());
+        self.wanted_object(config, &Wanted::of::<T>())
+    }
+
+    /// Like [`object`](Self::object), where messages call a `T` by the words `what`.
+    #[doc(hidden)]
+    pub fn object_called<T: ?Sized + Send + Sync + 'static>(
+        &mut self,
+        config: &Config,
+        what: &str,
+    ) -> Recipe<Arc<T>> {
+        self.wanted_object(config, &Wanted::of::<T>().called(what))
+    }
+
+    fn wanted_object<T: ?Sized + Send + Sync + 'static>(
+        &mut self,
+        config: &Config,
+        wanted: &Wanted,
+    ) -> Recipe<Arc<T>> {
+        let slot = self.slot_for(config, wanted);
         Provider::recipe(self.hold(slot, config.origin()))
     }
 
@@ -94,6 +112,18 @@ impl Plan<'_> {
         };
         let slot = self.own_slot(declared, Role::Controller);
         self.hold(slot, config.origin())
+    }
+
+    /// Plans the object of `definition` for this one alone.
+    #[doc(hidden)]
+    pub fn defined<T: ?Sized + Send + Sync + 'static>(
+        &mut self,
+        definition: super::Definition,
+    ) -> Recipe<Arc<T>> {
+        match definition.declare(self.planner) {
+            Some(Declared { class, config }) => self.part(class, config),
+            None => Recipe::broken(),
+        }
     }
 
     /// Plans an object of `class` for this one alone.

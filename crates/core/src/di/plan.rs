@@ -88,6 +88,20 @@ impl<'a> Plan<'a> {
             .map_or_else(Vec::new, |value| self.planner.items(&value))
     }
 
+    /// The entries of the table `key`, as they were written.
+    pub fn table(&mut self, key: &str) -> Vec<(String, Config)> {
+        self.raw(key)
+            .map_or_else(Vec::new, |value| self.entries(&value))
+    }
+
+    /// The entries of a table that was taken from this object's config.
+    pub fn entries(&mut self, table: &Config) -> Vec<(String, Config)> {
+        let entries = self.planner.entries(table).into_iter();
+        entries
+            .map(|(key, value)| (key.to_owned(), value.clone()))
+            .collect()
+    }
+
     /// Reads a value that was taken from this object's config.
     pub fn read<T: DeserializeOwned>(&mut self, value: &Config) -> Option<T> {
         value.read(&mut self.planner.mistakes)
