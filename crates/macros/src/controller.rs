@@ -22,37 +22,30 @@ pub(crate) fn expand(arguments: TokenStream, block: &mut ItemImpl) -> Result<Tok
             "`#[controller]` goes on a plain `impl` block, without a trait or generics",
         ));
     }
-    if methods.is_empty() {
+    let [behaviors, standalone] = [("behaviors", "Behaviors"), ("actions", "Actions")]
+        .map(|(name, output)| list(block, name, output));
+    let (behaviors, standalone) = (behaviors?, standalone?);
+    if methods.is_empty() && standalone.is_none() {
         return Err(Error::new_spanned(
             ty,
             "this controller has no action; mark a method with `#[action]`",
         ));
     }
-    let ids: Vec<String> = methods.iter().map(action_id).collect();
-    let settings = options(arguments, &ids)?;
+    // Standalone actions are not known until boot.
+    let ids: Option<Vec<String>> = standalone
+        .is_none()
+        .then(|| methods.iter().map(action_id).collect());
+    let settings = options(arguments, ids.as_deref())?;
     let actions = methods
         .iter()
         .map(|method| action(ty, method))
         .collect::<Result<Vec<_>>>()?;
-    let behaviors = block.items.iter().find_map(|item| match item {
-        ImplItem::Fn(method) if method.sig.ident == "behaviors" => Some(&method.sig),
-        _ => None,
-    });
-    if let Some(signature) = behaviors.filter(|it| !it.inputs.is_empty() || it.asyncness.is_some())
-    {
-        return Err(Error::new_spanned(
-            signature,
-            "write `fn behaviors() -> Behaviors`, without `self` or `async`",
-        ));
-    }
-    let behaviors =
-        behaviors.map(|it| quote_spanned!(it.output.span()=> .behaviors(<#ty>::behaviors)));
 
-    let class = quote_spanned!(ty.span()=> ::yiron::__private::web::ControllerClass::<#ty>::new());
+    let extend = quote_spanned!(ty.span()=> .extend::<#ty>);
     Ok(quote! {
         const _: () = {
             fn __extend(class: ::yiron::__private::Class) -> ::yiron::__private::Class {
-                #class #(#settings)* #behaviors #(#actions)* .extend(class)
+                ::yiron::__private::web::ControllerClass::start() #(#settings)* #behaviors #standalone #(#actions)* #extend(class)
             }
 
             ::yiron::__private::inventory::submit! {
@@ -60,6 +53,22 @@ pub(crate) fn expand(arguments: TokenStream, block: &mut ItemImpl) -> Result<Tok
             }
         };
     })
+}
+
+/// The call that hands over the block's `fn behaviors()` or `fn actions()`, if it has it.
+fn list(block: &ItemImpl, name: &str, output: &str) -> Result<Option<TokenStream>> {
+    let ty = &block.self_ty;
+    let found = block.items.iter().find_map(|item| match item {
+        ImplItem::Fn(method) if method.sig.ident == name => Some(&method.sig),
+        _ => None,
+    });
+    if let Some(signature) = found.filter(|it| !it.inputs.is_empty() || it.asyncness.is_some()) {
+        return Err(Error::new_spanned(
+            signature,
+            format!("write `fn {name}() -> {output}`, without `self` or `async`"),
+        ));
+    }
+    Ok(found.map(|syn::Signature { ident, output, .. }| quote_spanned!(output.span()=> .#ident(<#ty>::#ident))))
 }
 
 /// Copies of the `#[action]` methods. The block keeps them without this macro's attributes.
@@ -82,9 +91,11 @@ fn take_actions(block: &mut ItemImpl) -> Vec<ImplItemFn> {
             method.attrs.retain(|attribute| !is_action(attribute));
             for input in &mut method.sig.inputs {
                 if let FnArg::Typed(input) = input {
-                    input
-                        .attrs
-                        .retain(|attribute| !attribute.path().is_ident("default"));
+                    input.attrs.retain(|attribute| {
+                        !["default", "inject"]
+                            .iter()
+                            .any(|name| attribute.path().is_ident(name))
+                    });
                 }
             }
         }
@@ -96,12 +107,12 @@ fn action_id(method: &ImplItemFn) -> String {
     method.sig.ident.unraw().to_string().replace('_', "-")
 }
 
-fn options(arguments: TokenStream, ids: &[String]) -> Result<Vec<TokenStream>> {
+fn options(arguments: TokenStream, ids: Option<&[String]>) -> Result<Vec<TokenStream>> {
     let mut calls = Vec::new();
     let parser = syn::meta::parser(|option| {
         if option.path.is_ident("default_action") {
             let id: LitStr = option.value()?.parse()?;
-            if !ids.contains(&id.value()) {
+            if let Some(ids) = ids.filter(|ids| !ids.contains(&id.value())) {
                 let message = format!(
                     "there is no such action; this controller has `{}`",
                     ids.join("`, `")
@@ -167,27 +178,69 @@ fn action(ty: &Type, method: &ImplItemFn) -> Result<TokenStream> {
         ));
     }
 
-    let [controller, cx] = ["controller", "cx"].map(|name| Ident::new(name, Span::mixed_site()));
+    let [controller, cx, services, plan] =
+        ["controller", "cx", "services", "plan"].map(|name| Ident::new(name, Span::mixed_site()));
     let mut views = Views::default();
-    let mut arguments = Vec::new();
+    let (mut arguments, mut params, mut recipes) = (Vec::new(), Vec::new(), Vec::new());
     for input in &signature.inputs {
-        if let FnArg::Typed(input) = input {
-            arguments.push(argument(input, &cx, &mut views.context)?);
-        }
+        let FnArg::Typed(input) = input else { continue };
+        arguments.push(match service(input, &plan)? {
+            Some(recipe) => {
+                let index = syn::Index::from(recipes.len());
+                recipes.push(recipe);
+                quote!(#services.#index.make(#cx.scope()).await?)
+            }
+            None => argument(input, &cx, &mut views.context, &mut params)?,
+        });
     }
     views.visit_block(&method.block);
 
     let (id, name, views) = (action_id(method), &signature.ident, views.found);
-    let respond = quote_spanned! {signature.output.span()=>
-        ::yiron::__private::web::IntoResponse::into_response(<#ty>::#name(#controller, #(#arguments),*).await)
-    };
+    let result = Ident::new(
+        "result",
+        Span::mixed_site().located_at(signature.output.span()),
+    );
+    let respond = quote_spanned!(signature.output.span()=> ::yiron::__private::web::IntoResponse::into_response(#result));
     Ok(quote! {
-        .action(#id, &[#(#views),*], |#controller, #cx| ::std::boxed::Box::pin(async move { #respond }))
+        .action(#id, &[#(#params),*], &[#(#views),*], |#plan| {
+            ::yiron::__private::web::inline_action::<#ty, _>((#(#recipes,)*), |#controller, #cx, #services| {
+                ::std::boxed::Box::pin(async move {
+                    let #result = <#ty>::#name(#controller, #(#arguments),*).await;
+                    #respond
+                })
+            })
+        })
     })
 }
 
+/// The recipe of a parameter marked `#[inject]` or `#[inject("id")]`.
+fn service(input: &PatType, plan: &Ident) -> Result<Option<TokenStream>> {
+    let Some(attribute) = input
+        .attrs
+        .iter()
+        .find(|attribute| attribute.path().is_ident("inject"))
+    else {
+        return Ok(None);
+    };
+    let id = match attribute.meta {
+        syn::Meta::Path(_) => quote!(::core::option::Option::None),
+        _ => attribute
+            .parse_args()
+            .map(|id: LitStr| quote!(::core::option::Option::Some(#id)))?,
+    };
+    let (ty, pattern, place) = (&input.ty, &input.pat, place_of(&input.pat));
+    Ok(Some(
+        quote_spanned!(ty.span()=> #plan.parameter::<#ty>(#place, ::core::stringify!(#pattern), #id)),
+    ))
+}
+
 /// The expression that an action's parameter is called with. Notes the name of the `&Context`.
-fn argument(input: &PatType, cx: &Ident, context: &mut Option<Ident>) -> Result<TokenStream> {
+fn argument(
+    input: &PatType,
+    cx: &Ident,
+    context: &mut Option<Ident>,
+    params: &mut Vec<String>,
+) -> Result<TokenStream> {
     let ty = &input.ty;
     let name = match &*input.pat {
         Pat::Ident(pattern) => Some(&pattern.ident),
@@ -218,6 +271,7 @@ fn argument(input: &PatType, cx: &Ident, context: &mut Option<Ident>) -> Result<
         )
     })?;
     let key = name.unraw().to_string();
+    params.push(key.clone());
     let default = match input
         .attrs
         .iter()

@@ -42,9 +42,11 @@ pub fn component(input: TokenStream) -> TokenStream {
 /// Makes a component a controller, whose `#[action]` methods answer requests.
 ///
 /// An action is an `async fn` of `&self`, optionally `&Context`, and parameters that are bound by
-/// name from the URL. `#[default(expr)]` on a parameter gives it a value when the URL has none.
+/// name from the URL. `#[default(expr)]` on a parameter gives it a value when the URL has none,
+/// and `#[inject]` or `#[inject("id")]` makes it a service instead.
 /// `#[controller(default_action = "list", layout = "print")]` changes the defaults, and
-/// `layout = false` turns the layout off. A `fn behaviors() -> Behaviors` lists its filters.
+/// `layout = false` turns the layout off. A `fn behaviors() -> Behaviors` lists its filters, and a
+/// `fn actions() -> Actions` its standalone actions.
 #[proc_macro_attribute]
 pub fn controller(arguments: TokenStream, item: TokenStream) -> TokenStream {
     attribute(

@@ -60,6 +60,10 @@ pub(crate) fn expand(arguments: TokenStream, model: &mut ItemStruct) -> Result<T
             type Record = #name;
         }
 
+        impl #orm::ColumnOfRecord for Column {
+            type Record = #name;
+        }
+
         impl #name {
             #(#relations)*
         }

@@ -1,1 +1,35 @@
-//! Requests, URLs, controllers and views of the Yiron web framework
+//! The web side of Yiron: a request comes in at the [`server`], the [`url`] manager finds its
+//! route, [`filters`] and one of the [`controllers`] run, and a [`response`] goes out, often made
+//! from [`views`].
+//!
+//! Applications depend on the `yiron` crate, which re-exports this one as `yiron::web`.
+
+extern crate self as yiron;
+
+mod context;
+pub mod controllers;
+pub mod errors;
+pub mod filters;
+pub mod http;
+mod plugin;
+pub mod request;
+pub mod response;
+pub mod server;
+pub mod url;
+pub mod views;
+
+pub use context::Context;
+
+/// What macros and the other Yiron crates call. Not part of the public API.
+#[doc(hidden)]
+pub mod __private {
+    pub use yiron_core::__private::*;
+
+    pub use crate::controllers::class::{ControllerClass, ViewUse, inline_action};
+    pub use crate::plugin::WebPlugin;
+    pub use crate::request::bind::bind;
+    pub use crate::response::IntoResponse;
+
+    /// App data by which the test kit says that a request came over TLS.
+    pub struct OverTls;
+}

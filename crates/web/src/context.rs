@@ -1,0 +1,286 @@
+//! Everything that belongs to one request.
+
+use std::fmt;
+use std::sync::Arc;
+
+use parking_lot::Mutex;
+use serde::de::DeserializeOwned;
+use serde_json::{Map, Value};
+use yiron_core::application::{Application, ModuleHandle};
+use yiron_core::di::Scope;
+use yiron_core::{Error, Result};
+
+use crate::controllers::table::Endpoint;
+use crate::http::{Cookie, HeaderMap, SameSite, header_pair};
+use crate::request::{Accepted, Request};
+use crate::response::Response;
+use crate::server::Site;
+use crate::url::{Target, UrlManager, Urls};
+use crate::views::{ViewData, render};
+
+/// The request being handled, and what has been decided about it so far. Clones share it.
+#[derive(Clone)]
+pub struct Context(Arc<Inner>);
+
+struct Inner {
+    site: Site,
+    id: u64,
+    request: Request,
+    scope: Scope,
+    state: Mutex<State>,
+}
+
+#[derive(Default)]
+pub(crate) struct State {
+    pub(crate) endpoint: Option<Arc<Endpoint>>,
+    pub(crate) params: Arc<Map<String, Value>>,
+    pub(crate) error: Option<Arc<Error>>,
+    pub(crate) media_type: Option<Accepted>,
+    /// Set when the action chose a layout, or none.
+    pub(crate) layout: Option<Option<String>>,
+    /// Takes the place of a host that the host filter refused.
+    pub(crate) host_info: Option<String>,
+    headers: HeaderMap,
+    format: Option<String>,
+    language: Option<String>,
+}
+
+impl Context {
+    pub(crate) fn new(site: Site, id: u64, request: Request) -> Self {
+        Self(Arc::new(Inner {
+            site,
+            id,
+            request,
+            scope: Scope::request(),
+            state: Mutex::default(),
+        }))
+    }
+
+    pub(crate) fn site(&self) -> &Site {
+        &self.0.site
+    }
+
+    pub(crate) fn state<R>(&self, use_it: impl FnOnce(&mut State) -> R) -> R {
+        use_it(&mut self.0.state.lock())
+    }
+
+    pub(crate) fn endpoint(&self) -> Option<Arc<Endpoint>> {
+        self.state(|state| state.endpoint.clone())
+    }
+
+    /// The application.
+    pub fn app(&self) -> &Application {
+        &self.0.site.0.app
+    }
+
+    /// The request.
+    pub fn request(&self) -> &Request {
+        &self.0.request
+    }
+
+    /// The id that this request has in the log.
+    pub fn request_id(&self) -> String {
+        format!("{:016x}", self.0.id)
+    }
+
+    /// Holds the objects that live for this request.
+    pub fn scope(&self) -> &Scope {
+        &self.0.scope
+    }
+
+    /// The full route of the running action, such as `admin/post/edit`.
+    pub fn route(&self) -> Option<String> {
+        self.endpoint().map(|endpoint| endpoint.route.clone())
+    }
+
+    /// The module of the running action, or else the application's.
+    pub fn module(&self) -> ModuleHandle {
+        self.endpoint().map_or_else(
+            || ModuleHandle::clone(self.app()),
+            |it| it.controller.module().clone(),
+        )
+    }
+
+    /// The component `id` of the running module or one above it.
+    pub async fn get<T: ?Sized + Send + Sync + 'static>(&self, id: &str) -> Result<Arc<T>> {
+        self.module().get_in(self.scope(), id).await
+    }
+
+    /// The parameters from the URL's path, then those of its query.
+    pub fn params(&self) -> Arc<Map<String, Value>> {
+        self.state(|state| state.params.clone())
+    }
+
+    /// One parameter, bound as an action's would be: a 400 if it is missing or ill-typed.
+    pub fn param<T: DeserializeOwned>(&self, name: &str) -> Result<T> {
+        crate::request::bind::bind(self, name, None)
+    }
+
+    /// The values of a form or a JSON body.
+    pub fn post(&self) -> &Value {
+        self.request().post()
+    }
+
+    /// The error being shown, in `error_action` and in handlers of the response's events.
+    pub fn error(&self) -> Option<Arc<Error>> {
+        self.state(|state| state.error.clone())
+    }
+
+    /// The language of this request: the application's unless it has been set.
+    pub fn language(&self) -> String {
+        self.state(|state| state.language.clone())
+            .unwrap_or_else(|| self.app().language().to_owned())
+    }
+
+    /// Sets the language of this request.
+    pub fn set_language(&self, language: &str) {
+        self.state(|state| state.language = Some(language.to_owned()));
+    }
+
+    /// The format that data and errors are sent in, if one is set here or in config.
+    pub fn format(&self) -> Option<String> {
+        self.state(|state| state.format.clone())
+            .or_else(|| self.0.site.0.response.format.clone())
+    }
+
+    /// Sets the format that data and errors are sent in.
+    pub fn set_format(&self, format: &str) {
+        self.state(|state| state.format = Some(format.to_owned()));
+    }
+
+    /// The media type that content negotiation chose, with the parameters the visitor gave it.
+    pub fn media_type(&self) -> Option<Accepted> {
+        self.state(|state| state.media_type.clone())
+    }
+
+    /// Adds a header to whatever response this request ends in, an error included.
+    pub fn add_header(&self, name: &str, value: &str) -> Result<()> {
+        let (name, value) = header_pair(name, value)?;
+        self.state(|state| state.headers.append(name, value));
+        Ok(())
+    }
+
+    pub(crate) fn with_headers(&self, change: impl FnOnce(&mut HeaderMap)) {
+        self.state(|state| change(&mut state.headers));
+    }
+
+    pub(crate) fn take_headers(&self) -> HeaderMap {
+        self.state(|state| std::mem::take(&mut state.headers))
+    }
+
+    /// The value of a signed cookie. One that has been tampered with is not there.
+    pub fn cookie(&self, name: &str) -> Option<String> {
+        self.request()
+            .cookies(name)
+            .find_map(|signed| self.0.site.0.request.signer.verify(name, &signed))
+    }
+
+    /// Sends a signed cookie. Unless it says otherwise it is for the whole application, hidden from
+    /// scripts, `SameSite=Lax`, and `Secure` over HTTPS.
+    pub fn set_cookie<'c>(&self, cookie: impl Into<Cookie<'c>>) -> Result<()> {
+        let mut cookie = cookie.into();
+        cookie.set_value(
+            self.0
+                .site
+                .0
+                .request
+                .signer
+                .sign(cookie.name(), cookie.value())?,
+        );
+        self.set_unsigned_cookie(cookie)
+    }
+
+    /// Like [`set_cookie`](Self::set_cookie), for a value that something else has to read.
+    pub fn set_unsigned_cookie<'c>(&self, cookie: impl Into<Cookie<'c>>) -> Result<()> {
+        let mut cookie = cookie.into();
+        if cookie
+            .path()
+            .into_iter()
+            .chain(cookie.domain())
+            .any(|text| text.contains(';'))
+        {
+            return Err(Error::internal(
+                "the path or domain of a cookie cannot hold `;`",
+            ));
+        }
+        if cookie.path().is_none() {
+            let base_url = self.url_manager().base_url();
+            cookie.set_path(if base_url.is_empty() { "/" } else { base_url }.to_owned());
+        }
+        cookie.set_http_only(cookie.http_only().unwrap_or(true));
+        cookie.set_same_site(cookie.same_site().unwrap_or(SameSite::Lax));
+        cookie.set_secure(
+            cookie
+                .secure()
+                .or(self.request().is_secure().then_some(true)),
+        );
+        self.add_header("set-cookie", &cookie.encoded().to_string())
+    }
+
+    /// Tells the browser to drop a cookie: its name, or one with the path and domain it was set with.
+    pub fn remove_cookie<'c>(&self, cookie: impl Into<Cookie<'c>>) -> Result<()> {
+        let mut cookie = cookie.into();
+        cookie.make_removal();
+        self.set_unsigned_cookie(cookie)
+    }
+
+    /// Makes URLs.
+    pub fn url(&self) -> Urls<'_> {
+        Urls::new(self)
+    }
+
+    pub(crate) fn url_manager(&self) -> &UrlManager {
+        &self.0.site.0.url_manager
+    }
+
+    pub(crate) fn host_info(&self) -> String {
+        let chosen = self.url_manager().host_info().map(str::to_owned);
+        let chosen = chosen.or_else(|| self.state(|state| state.host_info.clone()));
+        chosen.unwrap_or_else(|| self.request().host_info().to_owned())
+    }
+
+    /// A 302 to a route or to a URL of this site. A URL of another site is a 400, so one that a
+    /// visitor supplied is safe to pass.
+    pub fn redirect<'t>(&self, target: impl Into<Target<'t>>) -> Result<Response> {
+        Response::redirect_away(&self.local_url(target.into())?)
+    }
+
+    pub(crate) fn local_url(&self, target: Target) -> Result<String> {
+        let refused = || Error::bad_request("The address to go to is not on this site.");
+        let Target::Url(written) = target else {
+            return self.url().to(target);
+        };
+        let url = self.url().to(written).map_err(|_| refused())?;
+        let host_info = self.host_info();
+        let path = url.strip_prefix(&host_info).map_or(url.as_str(), |path| {
+            if path.is_empty() { "/" } else { path }
+        });
+        // Browsers read a backslash as a slash, and drop tabs and line breaks.
+        let is_local = path.starts_with('/')
+            && !path[1..].starts_with(['/', '\\'])
+            && !path.contains(char::is_control);
+        if is_local { Ok(url) } else { Err(refused()) }
+    }
+
+    /// Renders a view inside the layout. `view` is in the controller's folder, `/post/view` in its
+    /// module's, and `//post/view` in the application's.
+    pub fn render(&self, view: &str, data: ViewData) -> Result<Response> {
+        render::page(self, view, data, true).map(Response::html)
+    }
+
+    /// Renders a view without the layout.
+    pub fn render_partial(&self, view: &str, data: ViewData) -> Result<Response> {
+        render::page(self, view, data, false).map(Response::html)
+    }
+
+    /// Chooses the layout for this request, or none.
+    pub fn set_layout(&self, layout: Option<&str>) {
+        self.state(|state| state.layout = Some(layout.map(str::to_owned)));
+    }
+}
+
+impl fmt::Debug for Context {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Context({:?})", self.request())
+    }
+}

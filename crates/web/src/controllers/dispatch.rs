@@ -1,0 +1,122 @@
+//! Runs the action of a request, between the events of its modules and controller.
+
+use std::sync::Arc;
+
+use yiron_core::{Error, Result};
+
+use super::events::Place;
+use super::{AfterAction, AfterRequest, BeforeAction, BeforeRequest};
+use crate::Context;
+use crate::http::StatusCode;
+use crate::response::Response;
+use crate::url::{Resolution, Route};
+
+pub(crate) async fn handle(cx: &Context) -> Result<Response> {
+    let events = cx.app().events();
+    let mut early = None;
+    if events.has_handlers::<BeforeRequest>() {
+        let event = events
+            .trigger(BeforeRequest {
+                cx: cx.clone(),
+                response: None,
+            })
+            .await?;
+        let is_cancelled = event.is_cancelled();
+        early = event
+            .into_inner()
+            .response
+            .or_else(|| is_cancelled.then(Response::default));
+    }
+    let mut response = match early {
+        Some(response) => response,
+        None => route(cx).await?,
+    };
+    if events.has_handlers::<AfterRequest>() {
+        response = events
+            .trigger(AfterRequest {
+                cx: cx.clone(),
+                response,
+            })
+            .await?
+            .into_inner()
+            .response;
+    }
+    Ok(response)
+}
+
+async fn route(cx: &Context) -> Result<Response> {
+    if let Some(route) = cx.site().0.table.catch_all.get() {
+        return run(cx, route.clone()).await;
+    }
+    match cx.url_manager().parse_request(cx.request()).await? {
+        Resolution::Route(route) => run(cx, route).await,
+        Resolution::Redirect(status, url) => {
+            Ok(Response::redirect_away(&url)?.with_status(StatusCode::from_u16(status)?))
+        }
+        Resolution::NotFound => Err(Error::not_found()),
+    }
+}
+
+pub(crate) async fn run(cx: &Context, mut route: Route<'static>) -> Result<Response> {
+    let endpoint = cx
+        .site()
+        .0
+        .table
+        .find(&route.path)
+        .ok_or_else(Error::not_found)?;
+    if let Some(name) = cx.url_manager().route_param() {
+        route.params.shift_remove(name);
+    }
+    cx.state(|state| {
+        (state.endpoint, state.params) = (Some(endpoint.clone()), Arc::new(route.params))
+    });
+
+    let mounted = &endpoint.controller;
+    for module in &mounted.modules {
+        module.load().await?;
+    }
+    let (controller, own_events) = mounted.provider.get(cx.scope()).await?;
+    let modules = mounted
+        .modules
+        .iter()
+        .map(|module| (module.events(), module.unique_id().len()));
+    let senders = modules.chain(
+        own_events
+            .as_ref()
+            .map(|events| (events, mounted.unique_id.len())),
+    );
+
+    for (events, start) in senders
+        .clone()
+        .filter(|(events, _)| events.has_handlers::<BeforeAction>())
+    {
+        let place = Place(endpoint.clone(), start);
+        let event = events
+            .trigger(BeforeAction {
+                cx: cx.clone(),
+                response: None,
+                place,
+            })
+            .await?;
+        if event.is_cancelled() || event.response.is_some() {
+            return Ok(event.into_inner().response.unwrap_or_default());
+        }
+    }
+    let mut response = endpoint.run.0(&*controller, cx).await?;
+    for (events, start) in senders
+        .rev()
+        .filter(|(events, _)| events.has_handlers::<AfterAction>())
+    {
+        let place = Place(endpoint.clone(), start);
+        response = events
+            .trigger(AfterAction {
+                cx: cx.clone(),
+                response,
+                place,
+            })
+            .await?
+            .into_inner()
+            .response;
+    }
+    Ok(response)
+}

@@ -1,0 +1,92 @@
+//! Allows only some HTTP methods.
+
+use async_trait::async_trait;
+use indexmap::IndexMap;
+use serde::Deserialize;
+use yiron_core::__private::Component;
+use yiron_core::check::Origin;
+use yiron_core::{Error, Result};
+
+use super::{ActionFilter, for_action};
+use crate::Context;
+use crate::http::Method;
+use crate::response::Response;
+
+/// Answers 405 to a method that an action does not take. HEAD counts as GET.
+#[derive(Component, Default)]
+#[component(implements(ActionFilter))]
+#[must_use]
+pub struct VerbFilter {
+    #[config]
+    actions: IndexMap<String, Vec<Verb>>,
+}
+
+#[derive(Clone, Deserialize)]
+#[serde(try_from = "String")]
+pub(super) struct Verb(pub(super) Method);
+
+impl TryFrom<String> for Verb {
+    type Error = String;
+
+    fn try_from(name: String) -> Result<Self, String> {
+        crate::http::method(&name, &Origin::default())
+            .map(Self)
+            .map_err(|mistake| mistake.message().to_owned())
+    }
+}
+
+impl Verb {
+    pub(super) fn list(verbs: &[Self]) -> String {
+        verbs
+            .iter()
+            .map(|verb| verb.0.as_str())
+            .collect::<Vec<_>>()
+            .join(", ")
+    }
+}
+
+impl VerbFilter {
+    /// Restricts nothing yet.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Allows only POST for these actions.
+    pub fn post<'a>(actions: impl IntoIterator<Item = &'a str>) -> Self {
+        actions.into_iter().fold(Self::new(), |filter, action| {
+            filter.allow(action, [Method::POST])
+        })
+    }
+
+    /// Allows only these methods for `action`. `*` stands for the actions not named otherwise.
+    pub fn allow(mut self, action: &str, methods: impl IntoIterator<Item = Method>) -> Self {
+        self.actions
+            .entry(action.to_owned())
+            .or_default()
+            .extend(methods.into_iter().map(Verb));
+        self
+    }
+}
+
+#[async_trait]
+impl ActionFilter for VerbFilter {
+    async fn before_action(&self, cx: &Context, action: &str) -> Result<Option<Response>> {
+        let method = cx.request().method();
+        let allows =
+            |Verb(verb): &Verb| verb == method || (verb == Method::GET && method == Method::HEAD);
+        let Some(verbs) =
+            for_action(&self.actions, action).filter(|verbs| !verbs.iter().any(allows))
+        else {
+            return Ok(None);
+        };
+        cx.add_header("allow", &Verb::list(verbs))?;
+        Err(Error::new(
+            405,
+            format!("This address takes only {}.", Verb::list(verbs)),
+        ))
+    }
+
+    fn named_actions(&self) -> Vec<String> {
+        self.actions.keys().cloned().collect()
+    }
+}

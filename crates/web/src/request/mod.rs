@@ -1,0 +1,17 @@
+//! The request: its address, headers, values and files.
+
+mod accept;
+pub(crate) mod bind;
+mod body;
+mod incoming;
+mod nested;
+mod proxy;
+pub(crate) mod settings;
+pub(crate) mod signing;
+mod upload;
+
+pub use accept::Accepted;
+pub use incoming::Request;
+pub(crate) use proxy::is_host;
+pub use settings::RequestSettings;
+pub use upload::UploadedFile;

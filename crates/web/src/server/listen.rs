@@ -1,0 +1,96 @@
+//! The `server` component.
+
+use std::net::{SocketAddr, TcpListener};
+use std::num::NonZeroUsize;
+use std::time::Duration;
+
+use actix_web::middleware::{Compress, Condition};
+use actix_web::{App, HttpServer};
+use yiron_core::__private::Component;
+use yiron_core::{Error, Result};
+
+use super::Site;
+
+/// The settings of the HTTP server. It is the component `server`. Times are in seconds.
+#[derive(Component)]
+pub struct Server {
+    #[config(default = "127.0.0.1")]
+    host: String,
+    #[config(default = 8080)]
+    port: u16,
+    #[config]
+    workers: Option<NonZeroUsize>,
+    #[config(default = true)]
+    compression: bool,
+    #[config(default = 5)]
+    header_timeout: u32,
+    #[config(default = 60)]
+    pub(super) body_timeout: u32,
+    #[config(default = 60)]
+    pub(super) action_timeout: u32,
+    #[config(default = 5)]
+    keep_alive: u32,
+    #[config(default = 30)]
+    shutdown_timeout: u32,
+    #[config(default = Some("/healthz".to_owned()))]
+    pub(super) health_path: Option<String>,
+}
+
+impl Site {
+    /// Serves until SIGTERM or Ctrl-C, then lets the requests in flight finish.
+    ///
+    /// `host` and `port` take the place of those in config. `listening` gets the address.
+    pub async fn serve(
+        &self,
+        host: Option<&str>,
+        port: Option<u16>,
+        listening: impl FnOnce(SocketAddr),
+    ) -> Result<()> {
+        let settings = &self.0.server;
+        let (host, port) = (
+            host.unwrap_or(&settings.host),
+            port.unwrap_or(settings.port),
+        );
+        let listener = TcpListener::bind((host, port))
+            .map_err(|error| Error::from(error).context(format!("listening on {host}:{port}")))?;
+        let address = listener.local_addr()?;
+
+        let (site, compression) = (self.clone(), settings.compression);
+        let app = move || {
+            App::new()
+                .wrap(Condition::new(compression, Compress::default()))
+                .default_service(site.route())
+        };
+        let mut server = HttpServer::new(app)
+            .client_request_timeout(Duration::from_secs(settings.header_timeout.into()))
+            .keep_alive(Duration::from_secs(settings.keep_alive.into()))
+            .shutdown_timeout(settings.shutdown_timeout.into())
+            .shutdown_signal(stop_signal()?)
+            .server_hostname(address.to_string())
+            .tcp_nodelay(true);
+        if let Some(workers) = settings.workers {
+            server = server.workers(workers.get());
+        }
+        let running = server.listen(listener)?.run();
+        listening(address);
+        Ok(running.await?)
+    }
+}
+
+/// Registered before the address is announced, so that no signal can come too early.
+fn stop_signal() -> Result<impl Future<Output = ()> + Send> {
+    #[cfg(unix)]
+    {
+        use actix_web::rt::signal::unix::{SignalKind, signal};
+        let (mut terminate, mut interrupt) = (
+            signal(SignalKind::terminate())?,
+            signal(SignalKind::interrupt())?,
+        );
+        Ok(async move {
+            futures_util::future::select(Box::pin(terminate.recv()), Box::pin(interrupt.recv()))
+                .await;
+        })
+    }
+    #[cfg(not(unix))]
+    Ok(async { drop(actix_web::rt::signal::ctrl_c().await) })
+}

@@ -1,0 +1,8 @@
+//! Serves an application over HTTP, by itself or inside an actix application.
+
+mod listen;
+mod site;
+mod static_files;
+
+pub use listen::Server;
+pub use site::Site;

@@ -1,0 +1,229 @@
+//! One request from start to end.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::Duration;
+
+use actix_web::dev::Payload;
+use actix_web::{HttpRequest, HttpResponse, web};
+use tracing::Instrument;
+use tracing::instrument::WithSubscriber;
+use yiron_core::application::Application;
+use yiron_core::log::Log;
+use yiron_core::{Error, Result};
+
+use super::Server;
+use crate::Context;
+use crate::controllers::dispatch;
+use crate::controllers::table::Table;
+use crate::errors::{ErrorHandler, panic};
+use crate::http::Method;
+use crate::request::Request;
+use crate::request::settings::RequestSettings;
+use crate::response::Response;
+use crate::response::sender::ResponseSender;
+use crate::url::{Resolution, UrlManager};
+use crate::views::templates::Templates;
+
+/// A started application, ready for requests. Clones are cheap.
+#[derive(Clone)]
+pub struct Site(pub(crate) Arc<Parts>);
+
+/// What every request needs, looked up once.
+pub(crate) struct Parts {
+    pub(crate) app: Application,
+    pub(crate) url_manager: Arc<UrlManager>,
+    pub(crate) request: Arc<RequestSettings>,
+    pub(crate) response: Arc<ResponseSender>,
+    pub(crate) table: Arc<Table>,
+    pub(crate) templates: Arc<Templates>,
+    pub(super) server: Arc<Server>,
+    error_handler: Arc<ErrorHandler>,
+    log: tracing::Dispatch,
+    web_root: PathBuf,
+    /// Counts on from a random number, so that ids differ between processes too.
+    next_id: AtomicU64,
+}
+
+impl Site {
+    /// Starts the application, unless that is done, and its web components.
+    pub async fn new(app: &Application) -> Result<Self> {
+        app.start().await?;
+        panic::watch();
+        Ok(Self(Arc::new(Parts {
+            url_manager: app.get("url_manager").await?,
+            request: app.get("request").await?,
+            response: app.get("response").await?,
+            error_handler: app.get("error_handler").await?,
+            server: app.get("server").await?,
+            log: app.get::<Log>("log").await?.dispatch(),
+            table: app.shared(),
+            templates: app.shared(),
+            web_root: app.base_path().join(app.aliases().get("@webroot")?),
+            next_id: AtomicU64::new(getrandom::u64().unwrap_or_default()),
+            app: app.clone(),
+        })))
+    }
+
+    /// The application.
+    pub fn app(&self) -> &Application {
+        &self.0.app
+    }
+
+    /// An actix route that answers any request, for `App::default_service`.
+    pub fn route(&self) -> actix_web::Route {
+        let site = self.clone();
+        web::to(move |request: HttpRequest, payload: web::Payload| {
+            let site = site.clone();
+            async move { site.handle(request, payload.into_inner()).await }
+        })
+    }
+
+    /// An actix scope at the base URL, for `App::service`.
+    pub fn scope(&self) -> actix_web::Scope {
+        web::scope(self.0.url_manager.base_url()).default_service(self.route())
+    }
+
+    /// Answers one request.
+    pub async fn handle(&self, request: HttpRequest, payload: Payload) -> HttpResponse {
+        let id = self.0.next_id.fetch_add(1, Ordering::Relaxed);
+        let work = async {
+            let span = tracing::info_span!(target: "yiron::request", "request", request_id = %format_args!("{id:016x}"));
+            self.answer(id, &request, payload).instrument(span).await
+        };
+        work.with_subscriber(self.0.log.clone()).await
+    }
+
+    /// What a GET of `url` stands for, with the route in its full form. No action runs.
+    pub async fn resolve(&self, url: &str) -> Result<Resolution> {
+        let uri: crate::http::Uri = url
+            .parse()
+            .map_err(|error| Error::bad_request(format!("`{url}` is not a URL: {error}")))?;
+        let mut request = Request::to(uri, self.0.url_manager.host_info());
+        request.read(Payload::None, &self.0.request).await?;
+        Ok(match self.0.url_manager.parse_request(&request).await? {
+            Resolution::Route(mut route) => {
+                self.0
+                    .table
+                    .find(&route.path)
+                    .map_or(Resolution::NotFound, |endpoint| {
+                        route.path.clone_from(&endpoint.route);
+                        route.params.retain(|name, _| {
+                            Some(name.as_str()) != self.0.url_manager.route_param()
+                        });
+                        Resolution::Route(route)
+                    })
+            }
+            other => other,
+        })
+    }
+
+    async fn answer(&self, id: u64, http: &HttpRequest, payload: Payload) -> HttpResponse {
+        let Parts {
+            request: settings,
+            response: sender,
+            error_handler,
+            server,
+            ..
+        } = &*self.0;
+        let mut request = Request::head(http, settings);
+        let slow_body = || {
+            Error::new(
+                408,
+                format!(
+                    "The request took more than {} s to arrive (body_timeout).",
+                    server.body_timeout
+                ),
+            )
+        };
+        let read = within(
+            server.body_timeout,
+            request.read(payload, settings),
+            slow_body,
+        )
+        .await;
+        let is_unread = read.is_err();
+        let cx = Context::new(self.clone(), id, request);
+
+        let slow_action = || {
+            Error::new(
+                503,
+                format!(
+                    "The page took more than {} s to make (action_timeout).",
+                    server.action_timeout
+                ),
+            )
+        };
+        let page = async {
+            read?;
+            match self.shortcut(cx.request()) {
+                Some(response) => Ok(response),
+                None => sender.prepare(&cx, dispatch::handle(&cx).await?).await,
+            }
+        };
+        let response = match within(server.action_timeout, panic::contain(page), slow_action).await
+        {
+            Ok(response) => response,
+            Err(error) => {
+                let page = Box::pin(async {
+                    sender
+                        .prepare(&cx, error_handler.respond(&cx, error).await)
+                        .await
+                });
+                let page = within(server.action_timeout, panic::contain(page), slow_action).await;
+                page.unwrap_or_else(|error| error_handler.last_resort(&cx, &error))
+            }
+        };
+        let mut response = sender.send(&cx, http, response);
+        if is_unread {
+            // The rest of a refused body is not worth waiting for.
+            response
+                .head_mut()
+                .set_connection_type(actix_web::http::ConnectionType::Close);
+        }
+        tracing::debug!(target: "yiron::request", method = %http.method(), path = http.path(), status = response.status().as_u16(), "answered");
+        response
+    }
+
+    /// The health check and static files, which need no route.
+    fn shortcut(&self, request: &Request) -> Option<Response> {
+        if !matches!(*request.method(), Method::GET | Method::HEAD) {
+            return None;
+        }
+        let path = request
+            .path()
+            .strip_prefix(self.0.url_manager.base_url())?
+            .strip_prefix('/')?;
+        if self
+            .0
+            .server
+            .health_path
+            .as_deref()
+            .is_some_and(|health| health.trim_start_matches('/') == path)
+        {
+            return Response::text("ok\n")
+                .with_header("cache-control", "no-store")
+                .ok();
+        }
+        // In a file's name, `+` is a plus.
+        let path = path
+            .contains('.')
+            .then(|| crate::url::encoding::decode_path(&path.replace('+', "%2B")))??;
+        super::static_files::find(&self.0.web_root, &path)
+    }
+}
+
+/// 0 seconds means no limit.
+async fn within<T>(
+    seconds: u32,
+    work: impl Future<Output = Result<T>>,
+    late: impl FnOnce() -> Error,
+) -> Result<T> {
+    if seconds == 0 {
+        return work.await;
+    }
+    tokio::time::timeout(Duration::from_secs(seconds.into()), work)
+        .await
+        .unwrap_or_else(|_| Err(late()))
+}

@@ -1,0 +1,424 @@
+//! The rule that matches a pattern such as `post/<id:\d+>`.
+
+use regex::Regex;
+use serde_json::{Map, Value};
+
+use super::encoding::{INNER_SLASH, decode_path, encode, encode_literal, encode_unsafe, text_of};
+use super::{Link, Route, UrlRequest};
+use crate::http::Method;
+
+#[derive(Clone)]
+pub(super) struct PatternRule {
+    /// The scheme and host, for a pattern that has them.
+    host: Option<Vec<Piece>>,
+    segments: Vec<Vec<Piece>>,
+    params: Vec<Param>,
+    /// Matches the host, if the pattern has one, and each segment with a slash before it.
+    regex: Regex,
+    route: Vec<Piece>,
+    /// Reads the parameters out of a route that has some.
+    route_regex: Option<Regex>,
+    defaults: Map<String, Value>,
+    verbs: Vec<Method>,
+    encode_params: bool,
+}
+
+#[derive(Clone)]
+enum Piece {
+    Text(String),
+    /// A position in `params`.
+    Param(usize),
+}
+
+#[derive(Clone)]
+struct Param {
+    name: String,
+    regex: String,
+    /// The name of its group in the regular expressions.
+    group: String,
+    default: Option<String>,
+    is_in_route: bool,
+}
+
+/// The ways of writing a path, from the shortest to the most explicit.
+#[derive(Clone, Copy)]
+struct Style {
+    omit_defaults: bool,
+    plain_slashes: bool,
+}
+
+impl PatternRule {
+    /// Fails with the key that is wrong and the reason.
+    pub(super) fn new(
+        pattern: &str,
+        route: &str,
+        defaults: Map<String, Value>,
+        verbs: Vec<Method>,
+        encode_params: bool,
+    ) -> Result<Self, (&'static str, String)> {
+        let mut params = Vec::new();
+        let pieces = scan(pattern, |name, regex| {
+            declare(&mut params, name, regex, &defaults)
+        });
+        let (host, segments) = split(pieces.map_err(|why| ("pattern", why))?, pattern);
+        let route = scan(route.trim_matches('/'), |name, _| {
+            let position = params.iter().position(|param| param.name == name);
+            let position =
+                position.ok_or_else(|| format!("the pattern has no parameter `{name}`"))?;
+            params[position].is_in_route = true;
+            Ok(position)
+        });
+        let route = route.map_err(|why| ("route", why))?;
+
+        let mut source = host.as_deref().map_or_else(String::new, |host| {
+            let scheme = if pattern.starts_with("//") {
+                "[a-z]+:"
+            } else {
+                ""
+            };
+            format!("{scheme}{}", expression(host, &params))
+        });
+        for segment in &segments {
+            source += &match segment.as_slice() {
+                [Piece::Param(at)] if params[*at].default.is_some() => {
+                    format!("(?:/(?P<{}>{}))?", params[*at].group, params[*at].regex)
+                }
+                pieces => format!("/{}", expression(pieces, &params)),
+            };
+        }
+        let compile = |key, source: &str| {
+            Regex::new(&format!("^{source}$")).map_err(|error| (key, error.to_string()))
+        };
+        let has_params = params.iter().any(|param| param.is_in_route);
+        Ok(Self {
+            regex: compile("pattern", &source)?,
+            route_regex: has_params
+                .then(|| compile("route", &expression(&route, &params)))
+                .transpose()?,
+            host,
+            segments,
+            params,
+            route,
+            defaults,
+            verbs,
+            encode_params,
+        })
+    }
+
+    /// The route, unless it has parameters.
+    pub(super) fn fixed_route(&self) -> Option<&str> {
+        self.route_regex
+            .is_none()
+            .then(|| self.route_texts().first().copied().unwrap_or_default())
+    }
+
+    /// Text that every path of this rule contains.
+    pub(super) fn path_texts(&self) -> Vec<&str> {
+        texts(self.segments.iter().flatten())
+    }
+
+    /// Text that every route of this rule contains.
+    pub(super) fn route_texts(&self) -> Vec<&str> {
+        texts(&self.route)
+    }
+
+    pub(super) fn parse(&self, request: &UrlRequest) -> Option<Route<'static>> {
+        let allows = |verb: &Method| {
+            verb == request.method || (verb == Method::GET && request.method == Method::HEAD)
+        };
+        if !self.verbs.is_empty() && !self.verbs.iter().any(allows) {
+            return None;
+        }
+        let values = self.read(request.host_info, request.path)?;
+        let mut route = Route::new(write(&self.route, |at| {
+            values[at]
+                .clone()
+                .or_else(|| self.params[at].default.clone())
+        })?);
+        for (param, value) in self
+            .params
+            .iter()
+            .zip(values)
+            .filter(|(param, _)| !param.is_in_route)
+        {
+            let value = value
+                .map(Value::from)
+                .or_else(|| self.defaults.get(&param.name).cloned());
+            route
+                .params
+                .insert(param.name.clone(), value.unwrap_or_else(|| "".into()));
+        }
+        route.params.extend(
+            self.constants()
+                .map(|(name, value)| (name.clone(), value.clone())),
+        );
+        Some(route)
+    }
+
+    /// The value of each parameter in a decoded path.
+    fn read(&self, host_info: &str, path: &str) -> Option<Vec<Option<String>>> {
+        let host = if self.host.is_some() {
+            host_info.to_ascii_lowercase()
+        } else {
+            String::new()
+        };
+        let subject = host + if path.is_empty() { "" } else { "/" } + path;
+        if self.params.is_empty() {
+            return self.regex.is_match(&subject).then(Vec::new);
+        }
+        let captures = self.regex.captures(&subject)?;
+        let value = |param: &Param| {
+            let text = captures.name(&param.group)?.as_str();
+            (!text.is_empty()).then(|| text.replace(INNER_SLASH, "/"))
+        };
+        Some(self.params.iter().map(value).collect())
+    }
+
+    /// The defaults that are not in the pattern: the rule always sets them.
+    fn constants(&self) -> impl Iterator<Item = (&String, &Value)> {
+        self.defaults
+            .iter()
+            .filter(|(name, _)| self.params.iter().all(|param| param.name != **name))
+    }
+
+    pub(super) fn create(&self, route: &Route) -> Option<Link> {
+        let in_route = match &self.route_regex {
+            Some(regex) => Some(regex.captures(&route.path)?),
+            None if self.fixed_route() == Some(&route.path) => None,
+            None => return None,
+        };
+        let given = |name: &str| route.text(name).unwrap_or_default();
+        if !self.constants().all(|(name, value)| {
+            text_of(value).map_or_else(
+                || route.params.get(name) == Some(value),
+                |text| text == given(name),
+            )
+        }) {
+            return None;
+        }
+        let value = |param: &Param| match &in_route {
+            Some(captures) if param.is_in_route => Some(
+                captures
+                    .name(&param.group)
+                    .map_or("", |it| it.as_str())
+                    .to_owned(),
+            ),
+            _ => route.text(&param.name).or_else(|| {
+                let is_absent = route.params.get(&param.name).is_none_or(Value::is_null);
+                param
+                    .default
+                    .clone()
+                    .filter(|default| default.is_empty() && is_absent)
+            }),
+        };
+        let values: Vec<String> = self.params.iter().map(value).collect::<Option<_>>()?;
+
+        let styles = [(true, false), (false, false), (true, true), (false, true)];
+        let count = if values.iter().any(|value| value.contains('/')) {
+            4
+        } else {
+            2
+        };
+        let mut styles = styles[..count]
+            .iter()
+            .map(|&(omit_defaults, plain_slashes)| Style {
+                omit_defaults,
+                plain_slashes,
+            });
+        let link = styles.find_map(|style| self.link(&values, style))?;
+        let used = self
+            .params
+            .iter()
+            .filter(|param| !param.is_in_route)
+            .map(|param| &param.name);
+        Some(link.using(used.chain(self.constants().map(|(name, _)| name))))
+    }
+
+    /// Writes the path and reads it back, so that a URL which would parse differently is never made.
+    fn link(&self, values: &[String], style: Style) -> Option<Link> {
+        let is_omitted = |at: usize| {
+            style.omit_defaults && self.params[at].default.as_ref() == Some(&values[at])
+        };
+        let host = match &self.host {
+            Some(host) => Some(write(host, |at| {
+                let is_host_name = values[at]
+                    .bytes()
+                    .all(|c| c.is_ascii_alphanumeric() || b"-._".contains(&c));
+                is_host_name.then(|| values[at].clone())
+            })?),
+            None => None,
+        };
+        let mut segments = Vec::new();
+        for pieces in &self.segments {
+            let segment: String = pieces
+                .iter()
+                .map(|piece| match piece {
+                    Piece::Text(text) => encode_literal(text),
+                    Piece::Param(at) if is_omitted(*at) => String::new(),
+                    Piece::Param(at) if !self.encode_params => encode_unsafe(&values[*at]),
+                    Piece::Param(at) if style.plain_slashes || self.params[*at].is_in_route => {
+                        encode(&values[*at]).replace("%2F", "/")
+                    }
+                    Piece::Param(at) => encode(&values[*at]),
+                })
+                .collect();
+            segments.extend(Some(segment).filter(|segment| !segment.is_empty()));
+        }
+        let path = segments.join("/");
+        // Browsers resolve dot segments away, and read a second leading slash as the start of a host.
+        if path.starts_with('/') || path.split('/').any(|segment| matches!(segment, "." | "..")) {
+            return None;
+        }
+        if !values.is_empty() {
+            let host_info = host.as_deref().unwrap_or_default();
+            let scheme = if host_info.starts_with("//") {
+                "http:"
+            } else {
+                ""
+            };
+            let read = self.read(&format!("{scheme}{host_info}"), &decode_path(&path)?)?;
+            let is_same = |((param, read), value): ((&Param, Option<String>), &String)| {
+                read.or_else(|| param.default.clone()).unwrap_or_default() == *value
+            };
+            if self.encode_params && !self.params.iter().zip(read).zip(values).all(is_same) {
+                return None;
+            }
+        }
+        Some(Link {
+            host,
+            path,
+            used: Vec::new(),
+        })
+    }
+}
+
+/// Splits text at each `<name>` or `<name:regex>`, for which `param` gives a position.
+fn scan(
+    mut text: &str,
+    mut param: impl FnMut(&str, Option<&str>) -> Result<usize, String>,
+) -> Result<Vec<Piece>, String> {
+    let mut pieces = Vec::new();
+    while let Some((before, rest)) = text.split_once('<') {
+        let (inside, after) = rest.split_once('>').ok_or("a `<` has no `>` to close it")?;
+        let (name, regex) = inside
+            .split_once(':')
+            .map_or((inside, None), |(name, regex)| (name, Some(regex)));
+        if name.is_empty()
+            || !name
+                .chars()
+                .all(|c| c.is_alphanumeric() || matches!(c, '_' | '-' | '.'))
+        {
+            return Err(format!(
+                "`<{inside}>` is neither `<name>` nor `<name:regex>`"
+            ));
+        }
+        pieces.extend([
+            Piece::Text(before.to_owned()),
+            Piece::Param(param(name, regex)?),
+        ]);
+        text = after;
+    }
+    pieces.push(Piece::Text(text.to_owned()));
+    pieces.retain(|piece| !matches!(piece, Piece::Text(text) if text.is_empty()));
+    Ok(pieces)
+}
+
+fn declare(
+    params: &mut Vec<Param>,
+    name: &str,
+    regex: Option<&str>,
+    defaults: &Map<String, Value>,
+) -> Result<usize, String> {
+    if params.iter().any(|param| param.name == name) {
+        return Err(format!("the parameter `{name}` appears twice"));
+    }
+    // Checked alone, so that the message shows what the user wrote and `)(` cannot leave its group.
+    if let Some(Err(error)) = regex.map(|regex| regex_syntax::parse(regex).map_err(Box::new)) {
+        return Err(format!(
+            "the parameter `{name}` has a bad regular expression: {error}"
+        ));
+    }
+    params.push(Param {
+        name: name.to_owned(),
+        regex: regex.unwrap_or("[^/]+").to_owned(),
+        group: format!("yiron{}", params.len()),
+        default: defaults
+            .get(name)
+            .map(|value| text_of(value).unwrap_or_default()),
+        is_in_route: false,
+    });
+    Ok(params.len() - 1)
+}
+
+/// The host and the segments of a pattern.
+fn split(pieces: Vec<Piece>, pattern: &str) -> (Option<Vec<Piece>>, Vec<Vec<Piece>>) {
+    let mut segments = vec![Vec::new()];
+    for piece in pieces {
+        let Piece::Text(text) = piece else {
+            segments
+                .last_mut()
+                .into_iter()
+                .for_each(|last| last.push(piece.clone()));
+            continue;
+        };
+        for (index, part) in text.split('/').enumerate() {
+            segments.extend((index > 0).then(Vec::new));
+            if let Some(last) = segments.last_mut().filter(|_| !part.is_empty()) {
+                last.push(Piece::Text(part.to_owned()));
+            }
+        }
+    }
+    let start = ["http://", "https://", "//"]
+        .into_iter()
+        .find(|start| pattern.starts_with(start));
+    let host = start.map(|start| {
+        let name = segments
+            .drain(..3)
+            .skip(2)
+            .flatten()
+            .map(|piece| match piece {
+                Piece::Text(text) => Piece::Text(text.to_ascii_lowercase()),
+                param => param,
+            });
+        std::iter::once(Piece::Text(start.to_owned()))
+            .chain(name)
+            .collect()
+    });
+    segments.retain(|segment| !segment.is_empty());
+    (host, segments)
+}
+
+fn expression(pieces: &[Piece], params: &[Param]) -> String {
+    let part = |piece: &Piece| match piece {
+        Piece::Text(text) => regex::escape(text),
+        Piece::Param(at) => {
+            let Param {
+                group,
+                regex,
+                default,
+                ..
+            } = &params[*at];
+            format!(
+                "(?P<{group}>{regex}){}",
+                if default.is_some() { "?" } else { "" }
+            )
+        }
+    };
+    pieces.iter().map(part).collect()
+}
+
+fn write(pieces: &[Piece], value: impl Fn(usize) -> Option<String>) -> Option<String> {
+    let part = |piece: &Piece| match piece {
+        Piece::Text(text) => Some(text.clone()),
+        Piece::Param(at) => value(*at),
+    };
+    pieces.iter().map(part).collect()
+}
+
+fn texts<'p>(pieces: impl IntoIterator<Item = &'p Piece>) -> Vec<&'p str> {
+    let text = |piece: &'p Piece| match piece {
+        Piece::Text(text) => Some(text.as_str()),
+        Piece::Param(_) => None,
+    };
+    pieces.into_iter().filter_map(text).collect()
+}
