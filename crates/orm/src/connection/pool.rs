@@ -1,0 +1,132 @@
+//! The pool behind a [`Db`](super::Db), opened by the first query.
+
+use std::num::NonZeroU32;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use sea_orm::sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode};
+use sea_orm::{ConnectOptions, Database, DatabaseConnection, DbBackend, DbErr, RuntimeErr};
+use tokio::sync::OnceCell;
+use yiron_core::check::Mistake;
+use yiron_core::di::Plan;
+
+#[derive(Clone)]
+pub(super) struct Pool {
+    pub(super) backend: DbBackend,
+    url: String,
+    /// The file of an SQLite database that is not in memory.
+    file: Option<PathBuf>,
+    size: u32,
+    timeout: Duration,
+    connection: OnceCell<DatabaseConnection>,
+}
+
+impl Pool {
+    pub(super) fn plan(plan: &mut Plan) -> Option<Self> {
+        let size: Option<NonZeroU32> = plan.optional("pool_size", || None);
+        let timeout = Duration::from_secs(plan.optional::<u32>("timeout", || 10).into());
+        let (url, at): (String, _) = (plan.required("url")?, plan.origin_of("url"));
+        // The messages leave the URL out: it may hold a password.
+        let (scheme, rest) = url.split_once(':').unwrap_or_default();
+        let (backend, feature) = match scheme {
+            "sqlite" => (DbBackend::Sqlite, None),
+            "postgres" | "postgresql" => (
+                DbBackend::Postgres,
+                (!cfg!(feature = "postgres")).then_some("postgres"),
+            ),
+            "mysql" | "mariadb" => (
+                DbBackend::MySql,
+                (!cfg!(feature = "mysql")).then_some("mysql"),
+            ),
+            _ => {
+                let mistake = Mistake::new(
+                    &at,
+                    "expected a URL that starts with `sqlite:`, `postgres:` or `mysql:`",
+                );
+                plan.report(mistake.suggest(scheme, ["sqlite", "postgres", "mysql"]));
+                return None;
+            }
+        };
+        if let Some(feature) = feature {
+            plan.report(Mistake::new(
+                &at,
+                format!("this database needs the cargo feature `{feature}` of `yiron`"),
+            ));
+        }
+        let mut pool = Self {
+            backend,
+            url: url.clone(),
+            file: None,
+            size: size.map_or(10, u32::from),
+            timeout,
+            connection: OnceCell::new(),
+        };
+        if backend == DbBackend::MySql {
+            pool.url = format!("mysql:{rest}");
+        } else if backend == DbBackend::Sqlite {
+            let options = url
+                .parse::<SqliteConnectOptions>()
+                .map_err(|error| plan.report(Mistake::new(&at, error.to_string())))
+                .ok()?;
+            if rest.contains(":memory:") || rest.contains("mode=memory") {
+                // Connections to one database in memory lock each other's tables without waiting.
+                pool.size = 1;
+            } else {
+                let path = plan
+                    .aliases()
+                    .get(&options.get_filename().to_string_lossy());
+                let path = path.map_err(|error| plan.report(error.at(&at))).ok()?;
+                pool.file =
+                    Some(PathBuf::from(plan.aliases().get("@app").unwrap_or_default()).join(path));
+                pool.size = size.map_or(4, u32::from);
+            }
+        }
+        Some(pool)
+    }
+
+    pub(super) async fn connection(&self) -> Result<&DatabaseConnection, DbErr> {
+        match self.connection.get() {
+            Some(connection) => Ok(connection),
+            None => Box::pin(self.connection.get_or_try_init(|| self.connect())).await,
+        }
+    }
+
+    async fn connect(&self) -> Result<DatabaseConnection, DbErr> {
+        let mut options = ConnectOptions::new(&self.url);
+        options
+            .max_connections(self.size)
+            .acquire_timeout(self.timeout)
+            .sqlx_logging(false)
+            .test_before_acquire(false);
+        if self.backend == DbBackend::Sqlite {
+            // A database in memory lives only as long as its connection.
+            options.idle_timeout(None).max_lifetime(None);
+        } else {
+            // A ping on every checkout costs a round trip; only one that sat idle may be dead.
+            options.test_before_acquire_if_idle_for(Duration::from_secs(5));
+        }
+        if let Some(file) = self.file.clone() {
+            if let Some(folder) = file.parent() {
+                let failed = |error| {
+                    DbErr::Conn(RuntimeErr::Internal(format!(
+                        "cannot create {}: {error}",
+                        folder.display()
+                    )))
+                };
+                std::fs::create_dir_all(folder).map_err(failed)?;
+            }
+            let (timeout, is_writable) = (self.timeout, !self.url.contains("mode=ro"));
+            options.map_sqlx_sqlite_opts(move |sqlite| {
+                let sqlite = sqlite.filename(&file).busy_timeout(timeout);
+                if is_writable {
+                    sqlite
+                        .create_if_missing(true)
+                        .journal_mode(SqliteJournalMode::Wal)
+                } else {
+                    sqlite
+                }
+            });
+        }
+        Database::connect(options).await
+    }
+}

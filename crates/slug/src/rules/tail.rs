@@ -1,0 +1,122 @@
+//! What follows the slugs in a path: the action and the pairs.
+
+use std::sync::Arc;
+
+use yiron_core::di::{Plan, Recipe};
+use yiron_orm::__private::RecordClass;
+use yiron_web::controllers::Routes;
+use yiron_web::url::{Link, Route};
+
+/// The settings that all slug rules have.
+#[derive(Clone)]
+pub(super) struct Tail {
+    /// The full id of the controller.
+    controller: String,
+    default_action: String,
+    only: Vec<String>,
+    except: Vec<String>,
+    routes: Routes,
+}
+
+/// No slug is longer, so a longer segment needs no query.
+const MAX_LENGTH: usize = 1024;
+
+/// Whether `text` can be a slug of at least `min_length` characters.
+pub(super) fn is_slug(text: &str, min_length: usize) -> bool {
+    (min_length.max(1)..=MAX_LENGTH).contains(&text.chars().count()) && !matches!(text, "." | "..")
+}
+
+pub(super) fn record_class(plan: &mut Plan, key: &str) -> Option<Arc<RecordClass>> {
+    plan.class_fact(key, "record class")
+}
+
+impl Tail {
+    pub(super) fn plan(plan: &mut Plan) -> Recipe<Self> {
+        let default_action = plan.optional("default_action", || "view".to_owned());
+        let [only, except] =
+            ["only", "except"].map(|key| plan.optional::<Vec<String>>(key, Vec::new));
+        let Some(controller) = plan
+            .required::<String>("route")
+            .map(|route| route.trim_matches('/').to_owned())
+        else {
+            return Recipe::broken();
+        };
+        Routes::expect(
+            plan,
+            &format!("{controller}/{default_action}"),
+            &plan.origin_of("route"),
+        );
+        for (key, actions) in [("only", &only), ("except", &except)] {
+            for action in actions {
+                Routes::expect(
+                    plan,
+                    &format!("{controller}/{action}"),
+                    &plan.origin_of(key),
+                );
+            }
+        }
+        plan.dependency(None, None).map(move |routes| Self {
+            controller: controller.clone(),
+            default_action: default_action.clone(),
+            only: only.clone(),
+            except: except.clone(),
+            routes,
+        })
+    }
+
+    fn takes(&self, action: &str) -> bool {
+        let lists = |actions: &[String]| actions.iter().any(|it| it == action);
+        !action.contains('/') && !lists(&self.except) && (self.only.is_empty() || lists(&self.only))
+    }
+
+    /// The route of the segments after the slugs, with a place kept first for `key`.
+    pub(super) fn parse(&self, key: &str, segments: &[String]) -> Option<Route<'static>> {
+        let (action, pairs) = match segments {
+            [action, pairs @ ..] if segments.len() % 2 == 1 => (action, pairs),
+            pairs => (&self.default_action, pairs),
+        };
+        let path = format!("{}/{action}", self.controller);
+        if !self.takes(action)
+            || !self.routes.has_action(&path)
+            || segments.iter().any(String::is_empty)
+        {
+            return None;
+        }
+        let route = Route::new(path).with(key, ());
+        Some(
+            pairs
+                .as_chunks()
+                .0
+                .iter()
+                .fold(route, |route, [name, value]| route.with(name, value)),
+        )
+    }
+
+    /// The link to `route` through `slugs`, if it is about a record of `class` with a value for `key`.
+    ///
+    /// Further parameters go to the query string, where they cannot be taken for a second slug.
+    pub(super) fn create(
+        &self,
+        route: &Route,
+        class: &RecordClass,
+        key: &str,
+        slugs: &[&str],
+        used: &[&str],
+    ) -> Option<Link> {
+        let action = route
+            .path()
+            .strip_prefix(&self.controller)?
+            .strip_prefix('/')?;
+        // A key that is not the record's own would be lost, since the slug's wins.
+        let is_other = route
+            .record()
+            .is_some_and(|it| it.class() != class.path || it.attribute(key) != route.text(key));
+        if is_other || !self.takes(action) || !self.routes.has_action(route.path()) {
+            return None;
+        }
+        let action = Some(action).filter(|action| *action != self.default_action);
+        Some(
+            Link::new(slugs.iter().copied().chain(action)).using(used.iter().copied().chain([key])),
+        )
+    }
+}

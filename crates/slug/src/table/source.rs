@@ -1,0 +1,89 @@
+//! Reads the table.
+
+use async_trait::async_trait;
+use sea_orm::sea_query::{Expr, ExprTrait, Query};
+use sea_orm::{ColumnTrait, ConnectionTrait, EntityTrait, QueryFilter};
+use yiron_core::__private::Component;
+use yiron_core::Result;
+use yiron_orm::Db;
+
+use super::entity::{CURRENT, Column, Entity, RETIRED, of_record};
+use crate::{SlugMatch, SlugSource, SlugTarget};
+
+/// Looks slugs up in the shared table. Both levels of a path take one query.
+#[derive(Component)]
+#[component(implements(SlugSource))]
+pub struct TableSlugSource {
+    db: Db,
+}
+
+#[async_trait]
+impl SlugSource for TableSlugSource {
+    async fn find(&self, first: &str, second: Option<&str>) -> Result<Option<SlugMatch>> {
+        let (top, below) = (
+            |column| Expr::col(("slug", column)),
+            |column| Expr::col(("below", column)),
+        );
+        let columns = [
+            Column::ModelClass,
+            Column::ModelKey,
+            Column::ModelValue,
+            Column::State,
+        ];
+        let is_below = (below(Column::ParentClass).eq(top(Column::ModelClass)))
+            .and(below(Column::ParentValue).eq(top(Column::ModelValue)))
+            .and(below(Column::Slug).eq(second.unwrap_or_default()));
+        let query = Query::select()
+            .exprs(columns.map(top))
+            .exprs(columns.map(below))
+            .from(Entity)
+            .join_as(sea_orm::JoinType::LeftJoin, Entity, "below", is_below)
+            .cond_where(super::entity::under("", "").add(Column::Slug.eq(first)))
+            .take();
+        let Some(row) = self.db.query_one(&query).await? else {
+            return Ok(None);
+        };
+        let level = |start: usize| -> Result<Option<(SlugTarget, bool)>> {
+            let Some(state) = row.try_get_by_index::<Option<String>>(start + 3)? else {
+                return Ok(None);
+            };
+            let text = |offset| row.try_get_by_index::<String>(start + offset);
+            Ok(Some((
+                SlugTarget::new(text(0)?, text(1)?, text(2)?),
+                state == RETIRED,
+            )))
+        };
+        let (Some((first, is_retired)), second) = (level(0)?, level(4)?) else {
+            return Ok(None);
+        };
+        let has_moved = is_retired || second.as_ref().is_some_and(|(_, is_retired)| *is_retired);
+        let mut found = SlugMatch::new(first, second.map(|(target, _)| target));
+        if has_moved {
+            found.moved_to = self
+                .address(found.second.as_ref().unwrap_or(&found.first))
+                .await?;
+        }
+        Ok(Some(found))
+    }
+}
+
+impl TableSlugSource {
+    /// The current slugs of a record and of its parent, which it may have changed.
+    async fn address(&self, target: &SlugTarget) -> Result<Option<Vec<String>>> {
+        let current = |class: &str, value: &str| {
+            Entity::find()
+                .filter(of_record(class, value))
+                .filter(ColumnTrait::eq(&Column::State, CURRENT))
+                .one(&self.db)
+        };
+        let Some(own) = current(&target.table, &target.value).await? else {
+            return Ok(None);
+        };
+        if own.parent_class.is_empty() {
+            return Ok(Some(vec![own.slug]));
+        }
+        Ok(current(&own.parent_class, &own.parent_value)
+            .await?
+            .map(|parent| vec![parent.slug, own.slug]))
+    }
+}
