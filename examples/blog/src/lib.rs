@@ -1,1 +1,14 @@
-//! A multi-author blog, the example application of Yiron
+//! A multi-author blog, the example application of Yiron.
+
+mod controllers;
+mod demo;
+mod models;
+
+use yiron::prelude::*;
+
+/// The blog, wired by the files in `config/`.
+pub fn app() -> AppBuilder {
+    yiron::app!()
+        .migrations(yiron::slug::SlugMigrations)
+        .migrations(blog_migrations::Migrator)
+}

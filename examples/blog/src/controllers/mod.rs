@@ -1,0 +1,4 @@
+//! The blog's controllers. Being in this module is what gives them their routes.
+
+mod author;
+mod post;
