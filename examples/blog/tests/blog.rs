@@ -1,0 +1,158 @@
+//! The blog's executable on SQLite, over real HTTP.
+
+mod support;
+
+use support::{Blog, assert_every_link_is_a_working_slug_url, assert_slug_urls_parse};
+
+#[test]
+fn slug_urls_parse_to_their_routes() {
+    assert_slug_urls_parse(&Blog::with(&[]));
+}
+
+#[test]
+fn a_first_start_gives_a_site_whose_links_all_work() {
+    let blog = Blog::with(&[]);
+    assert_every_link_is_a_working_slug_url(&blog.serve());
+}
+
+#[test]
+fn the_key_of_a_slug_wins_over_pairs_which_win_over_the_query() {
+    let blog = Blog::with(&[]);
+    assert_eq!(
+        blog.output(&["route/parse", "/post-title-slug/id/47/a/0?id=47&a=1"]),
+        "post/view?id=23&a=0"
+    );
+    assert!(
+        !blog
+            .run(&["route/parse", "/john-doe/tag-slug/edit"])
+            .status
+            .success()
+    );
+}
+
+#[test]
+fn an_alias_names_the_current_address_as_canonical() {
+    let blog = Blog::with(&[("APP_URL", "https://blog.example.com")]);
+    let (status, page) = blog.serve().get("/post-title-slug");
+    assert_eq!(status, 200);
+    assert!(
+        page.contains(
+            r#"rel="canonical" href="https://blog.example.com/john-doe/post-title-slug""#
+        )
+    );
+}
+
+#[test]
+fn drafts_and_bad_addresses_get_the_blogs_own_error_page() {
+    let blog = Blog::with(&[]);
+    let server = blog.serve();
+    for (path, expected) in [
+        ("/post/view?id=24", 404),
+        ("/nobody", 404),
+        ("/john-doe/no-such-post", 404),
+        ("/../Cargo.toml", 404),
+        ("/post/view?id=x", 400),
+        ("/%00", 400),
+        ("/%FF", 400),
+        ("/post-title-slug/edit", 403),
+    ] {
+        let (status, page) = server.get(path);
+        assert_eq!(status, expected, "{path}");
+        assert!(page.contains("Field Notes"), "{path}");
+    }
+    assert_eq!(
+        server.get("/john-doe//post-title-slug/?a=1"),
+        (301, "/john-doe/post-title-slug?a=1".to_owned())
+    );
+    assert!(server.get("/posts/0").1.contains("Page 1 of 3"));
+    assert!(server.get("/posts/999").1.contains("Page 3 of 3"));
+}
+
+#[test]
+fn prod_migrates_only_when_told_and_loads_no_demo_data() {
+    let blog = Blog::with(&[("APP_ENV", "prod")]);
+    let (status, page) = blog.serve().get("/");
+    assert_eq!(status, 500);
+    assert!(!page.contains("no such table"));
+    assert_eq!(blog.output(&["migrate/up", "1"]).lines().count(), 1);
+    assert_eq!(
+        blog.output(&["migrate/up", "--interactive=0"]),
+        "Applied m20261218_000001_create_blog"
+    );
+    assert_eq!(blog.output(&["migrate/up"]), "There are no new migrations.");
+    assert!(blog.serve().get("/").1.contains("No posts here yet."));
+}
+
+#[test]
+fn check_opens_nothing() {
+    let blog = Blog::with(&[]);
+    assert_eq!(blog.output(&["check"]), "No mistakes in `blog` (dev).");
+    assert_eq!(blog.runtime.path().read_dir().unwrap().count(), 0);
+}
+
+#[test]
+fn a_bad_config_lists_every_mistake_and_exits_with_1() {
+    let blog = Blog::with(&[
+        ("APP__COMPONENTS__URL_MANAGER__enablePrettyUrl", "true"),
+        ("APP__COMPONENTS__URL_MANAGER__RULES__1__ROUTE", "post/indx"),
+        (
+            "APP__COMPONENTS__URL_MANAGER__RULES__2__RULES__3__MODEL_CLASS",
+            "Autor",
+        ),
+        ("DATABASE_URL", "postgress://me:hunter2@localhost/blog"),
+    ]);
+    for command in ["check", "serve"] {
+        let output = blog.run(&[command]);
+        let report = String::from_utf8(output.stderr).unwrap();
+        assert_eq!(output.status.code(), Some(1));
+        for part in [
+            "4 mistakes",
+            "`enable_pretty_url`?",
+            "`post/index`?",
+            "`Author`?",
+            "config/app.toml: components.db.url",
+            "`postgres`?",
+        ] {
+            assert!(report.contains(part), "{part} in {report}");
+        }
+        assert!(!report.contains("hunter2"));
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn sigterm_lets_a_request_in_flight_finish() {
+    use std::io::{Read, Write};
+
+    let blog = Blog::with(&[]);
+    let mut server = blog.serve();
+    let mut socket = std::net::TcpStream::connect(&server.url["http://".len()..]).unwrap();
+    socket.write_all(b"POST /john-doe HTTP/1.1\r\nHost: localhost\r\nExpect: 100-continue\r\nContent-Length: 1\r\nConnection: close\r\n\r\n").unwrap();
+    socket
+        .read_exact(&mut [0; "HTTP/1.1 100 Continue\r\n\r\n".len()])
+        .unwrap();
+
+    let signal = format!("kill -TERM {}", server.process.id());
+    assert!(
+        std::process::Command::new("sh")
+            .args(["-c", &signal])
+            .status()
+            .unwrap()
+            .success()
+    );
+    // The port closes first, which shows that the signal has arrived.
+    let is_closed = (0..600).any(|_| {
+        std::thread::sleep(std::time::Duration::from_millis(50));
+        std::net::TcpStream::connect(&server.url["http://".len()..]).is_err()
+    });
+    assert!(is_closed);
+
+    let mut answer = String::new();
+    socket.write_all(b"x").unwrap();
+    socket.read_to_string(&mut answer).unwrap();
+    assert!(
+        answer.starts_with("HTTP/1.1 200") && answer.contains("John Doe"),
+        "{answer}"
+    );
+    assert!(server.process.wait().unwrap().success());
+}

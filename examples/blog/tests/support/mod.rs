@@ -1,0 +1,164 @@
+//! Runs the blog's real executable, and the checks that hold on every database.
+
+use std::collections::BTreeSet;
+use std::io::{BufRead, BufReader};
+use std::process::{Child, Command, Output, Stdio};
+
+use tempfile::TempDir;
+
+pub struct Blog {
+    pub runtime: TempDir,
+    vars: Vec<(String, String)>,
+}
+
+pub struct Server {
+    pub process: Child,
+    pub url: String,
+}
+
+impl Blog {
+    pub fn with(vars: &[(&str, &str)]) -> Self {
+        let vars = vars
+            .iter()
+            .map(|(name, value)| (name.to_string(), value.to_string()))
+            .collect();
+        Self {
+            runtime: TempDir::new().unwrap(),
+            vars,
+        }
+    }
+
+    fn command(&self, arguments: &[&str]) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_blog"));
+        command
+            .args(arguments)
+            .env_clear()
+            .env("APP_ENV", "dev")
+            .env("DATABASE_URL", "");
+        command
+            .env("APP__RUNTIME_PATH", self.runtime.path())
+            .envs(self.vars.clone());
+        command
+    }
+
+    pub fn run(&self, arguments: &[&str]) -> Output {
+        self.command(arguments).output().unwrap()
+    }
+
+    /// What a command that must succeed prints.
+    pub fn output(&self, arguments: &[&str]) -> String {
+        let output = self.run(arguments);
+        assert!(
+            output.status.success(),
+            "{arguments:?}: {}",
+            String::from_utf8_lossy(&output.stderr)
+        );
+        String::from_utf8(output.stdout).unwrap().trim().to_owned()
+    }
+
+    pub fn serve(&self) -> Server {
+        let mut command = self.command(&["serve", "--port", "0"]);
+        let process = command
+            .stdout(Stdio::piped())
+            .stderr(Stdio::null())
+            .spawn()
+            .unwrap();
+        let mut server = Server {
+            process,
+            url: String::new(),
+        };
+        let mut line = String::new();
+        BufReader::new(server.process.stdout.take().unwrap())
+            .read_line(&mut line)
+            .unwrap();
+        server.url = line[line.find("http://").expect("an address")..]
+            .trim_end_matches(['/', '\n'])
+            .to_owned();
+        server
+    }
+}
+
+impl Server {
+    /// The status and the body, or for a redirect its location.
+    pub fn get(&self, path: &str) -> (u16, String) {
+        let request = ureq::get(format!("{}{path}", self.url)).config();
+        let mut response = request
+            .http_status_as_error(false)
+            .max_redirects(0)
+            .proxy(None)
+            .build()
+            .call()
+            .unwrap();
+        let location = response
+            .headers()
+            .get("location")
+            .map(|it| it.to_str().unwrap().to_owned());
+        (
+            response.status().as_u16(),
+            location.unwrap_or_else(|| response.body_mut().read_to_string().unwrap()),
+        )
+    }
+}
+
+impl Drop for Server {
+    fn drop(&mut self) {
+        self.process.kill().ok();
+        self.process.wait().ok();
+    }
+}
+
+pub fn assert_slug_urls_parse(blog: &Blog) {
+    for (url, route) in [
+        ("/post-title-slug", "post/view?id=23"),
+        ("/john-doe", "author/view?id=51"),
+        ("/john-doe/draft/2", "author/view?id=51&draft=2"),
+        ("/post-title-slug/edit", "post/edit?id=23"),
+        ("/post-title-slug/edit?draft=1", "post/edit?id=23&draft=1"),
+        ("/post-title-slug/edit/draft/1", "post/edit?id=23&draft=1"),
+        ("/john-doe/post-title-slug", "post/view?id=23"),
+        ("/sarah-jane/post-title-slug", "post/view?id=47"),
+        ("/john-doe/tag-slug", "post/tag?id=82"),
+        (
+            "/john-doe/post-title-slug/edit?draft=1",
+            "post/edit?id=23&draft=1",
+        ),
+        (
+            "/john-doe/post-title-slug/edit/draft/1",
+            "post/edit?id=23&draft=1",
+        ),
+    ] {
+        assert_eq!(blog.output(&["route/parse", url]), route, "{url}");
+    }
+}
+
+/// Follows every link from the home page.
+pub fn assert_every_link_is_a_working_slug_url(server: &Server) {
+    let (mut seen, mut queue, mut posts) =
+        (BTreeSet::from(["/".to_owned()]), vec!["/".to_owned()], 0);
+    while let Some(path) = queue.pop() {
+        let (status, page) = server.get(&path);
+        assert_eq!(status, 200, "{path}");
+        assert!(!path.contains("id=") && !page.contains("Draft"), "{path}");
+        posts += usize::from(page.contains(r#"<article class="post">"#));
+        for link in page
+            .split("href=\"")
+            .skip(1)
+            .filter_map(|rest| rest.split('"').next())
+        {
+            let link = link.strip_prefix(&server.url).unwrap_or(link);
+            if link.starts_with('/') && seen.insert(link.to_owned()) {
+                queue.push(link.to_owned());
+            }
+        }
+    }
+    assert_eq!(posts, 24);
+    for path in [
+        "/posts/3",
+        "/john-doe?page=2",
+        "/john-doe/tag-slug",
+        "/sarah-jane/post-title-slug",
+        "/css/site.css",
+    ] {
+        assert!(seen.contains(path), "{path}");
+    }
+}
