@@ -2,5 +2,8 @@
 //!
 //! Every derived class here is in one registry, so each needs a name that no other test has.
 
+mod data;
 mod kernel;
+mod log;
 mod macros;
+mod url_properties;

@@ -29,8 +29,8 @@ fn each_setting_is_read_from_config() {
         version = '2.1'
         language = 'pt-BR'
         time_zone = 'Europe/Lisbon'
-        default_route = 'home'
-        controller_namespace = 'shop::pages'
+        default_route = 'catalog'
+        controller_namespace = 'suite::kernel::modules::controllers'
         base_path = '/srv/shop'
         runtime_path = '/var/shop'
         view_path = 'pages'
@@ -45,7 +45,11 @@ fn each_setting_is_read_from_config() {
             app.default_route(),
             app.controller_namespace()
         ],
-        ["Europe/Lisbon", "home", "shop::pages"]
+        [
+            "Europe/Lisbon",
+            "catalog",
+            "suite::kernel::modules::controllers"
+        ]
     );
     let paths = [
         app.base_path(),

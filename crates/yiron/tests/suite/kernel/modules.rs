@@ -18,6 +18,19 @@ struct MountedReader {
     params: Params,
 }
 
+mod controllers {
+    use yiron::prelude::*;
+
+    #[derive(Component)]
+    struct CatalogController;
+
+    #[controller]
+    impl CatalogController {
+        #[action]
+        async fn index(&self) {}
+    }
+}
+
 struct ShopOpened;
 
 #[derive(Component)]

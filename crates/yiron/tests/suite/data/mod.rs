@@ -1,0 +1,6 @@
+//! Records and slugs, on a real SQLite file.
+
+mod records;
+mod shop;
+mod slug_rules;
+mod sluggable;

@@ -1,0 +1,176 @@
+//! Properties of the parsers on a request's way. They are seeded, so a failure repeats.
+
+use proptest::prelude::*;
+use proptest::test_runner::{RngSeed, TestRunner};
+use yiron::prelude::*;
+use yiron::test::Client;
+use yiron::web::url::{Route, UrlManager};
+
+#[derive(Component)]
+struct PropertyEchoController;
+
+#[controller]
+impl PropertyEchoController {
+    #[action]
+    async fn index(&self, cx: &Context) -> serde_json::Value {
+        json!(*cx.params())
+    }
+}
+
+fn check<S: Strategy>(strategy: S, property: impl AsyncFn(S::Value)) {
+    let config = ProptestConfig {
+        cases: 128,
+        rng_seed: RngSeed::Fixed(7),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    };
+    let runtime = tokio::runtime::Builder::new_current_thread()
+        .enable_all()
+        .build()
+        .unwrap();
+    let result = TestRunner::new(config).run(&strategy, |value| {
+        runtime.block_on(property(value));
+        Ok(())
+    });
+    result.unwrap();
+}
+
+fn builder(url_manager: serde_json::Value) -> AppBuilder {
+    let components = json!({ "url_manager": url_manager, "log": { "targets": [] } });
+    yiron::builder().vars([]).config(
+        json!({ "controller_map": { "echo": "PropertyEchoController" }, "components": components }),
+    )
+}
+
+#[test]
+fn a_created_url_parses_back() {
+    let patterns = vec![
+        "x/<a>/<b>",
+        "x/<a>-<b>",
+        "x/<a:.+>/y/<b>",
+        "<a:[a-c]+>/<b:[0-9]+>",
+        "x/p<a:[0-9]*>/<b:[a-z/]+>",
+        "é x/<a>.<b>",
+    ];
+    let value = || prop_oneof!["[a-c]{1,2}", "[0-9]", "[a1/.%+ ?#&=-]{0,4}", "\\PC{0,5}"];
+    let settings = (
+        proptest::sample::select(patterns),
+        proptest::sample::select(vec!["", "/", ".html"]),
+        0..4_usize,
+        any::<bool>(),
+    );
+    check(
+        (settings, proptest::collection::vec((value(), value()), 8)),
+        async |((pattern, suffix, defaults, normalizer), values)| {
+            let defaults = [
+                json!({}),
+                json!({ "a": "a" }),
+                json!({ "b": "1" }),
+                json!({ "a": "a", "b": "1" }),
+            ][defaults]
+                .clone();
+            let rules =
+                json!([{ "pattern": pattern, "route": "echo/index", "defaults": defaults }]);
+            let client = Client::start(builder(
+                json!({ "rules": rules, "suffix": suffix, "normalizer": normalizer }),
+            ))
+            .await
+            .unwrap();
+            let urls: Arc<UrlManager> = client.app().get("url_manager").await.unwrap();
+            for (a, b) in values {
+                let url = urls.create_url(&route!("echo/index", a = a, b = b));
+                let response = client.get(&url).await.unwrap();
+                assert_eq!(
+                    response.json::<serde_json::Value>().ok(),
+                    Some(json!({ "a": a, "b": b })),
+                    "{url}"
+                );
+            }
+        },
+    );
+}
+
+#[test]
+fn nested_values_survive_the_query_string() {
+    let tree = "\\PC{0,5}"
+        .prop_map(serde_json::Value::from)
+        .prop_recursive(3, 12, 3, |inner| {
+            prop_oneof![
+                proptest::collection::vec(inner.clone(), 1..3).prop_map(serde_json::Value::from),
+                proptest::collection::vec(("[a-z &=.é]{1,3}", inner), 1..3)
+                    .prop_map(serde_json::Value::from_iter),
+            ]
+        });
+    check(tree, async |tree| {
+        let client = Client::start(builder(json!({}))).await.unwrap();
+        let urls: Arc<UrlManager> = client.app().get("url_manager").await.unwrap();
+        let response = client
+            .get(&urls.create_url(&Route::new("echo").with("v", &tree)))
+            .await
+            .unwrap();
+        assert_eq!(response.json::<serde_json::Value>().unwrap()["v"], tree);
+    });
+}
+
+#[test]
+fn any_pattern_is_a_rule_or_a_mistake_in_that_rule() {
+    check(
+        "(GET |//|http://)?([a/<>:(\\[.*é]|<a>|<b:x\\+>){0,8}",
+        async |pattern| match builder(
+            json!({ "rules": [{ "pattern": pattern, "route": "echo/index" }] }),
+        )
+        .build()
+        {
+            Ok(app) => assert!(
+                Client::new(&app)
+                    .await
+                    .unwrap()
+                    .get("/a/x")
+                    .await
+                    .unwrap()
+                    .status()
+                    < 500
+            ),
+            Err(mistakes) => assert!(
+                mistakes
+                    .iter()
+                    .all(|it| it.origin().key().contains("rules[0]")),
+                "{mistakes}"
+            ),
+        },
+    );
+}
+
+#[test]
+fn no_url_or_header_is_a_server_error() {
+    let header = "([ -~]|;q=|for=|\\*/\\*|10\\.0\\.0\\.1|,){0,12}";
+    check(
+        (
+            "(echo/?)?([a/.]|%[0-9A-F]{2}){0,6}",
+            "([a0=&\\[\\]]|%[0-9A-F]{2}|9{19}){0,12}",
+            header,
+        ),
+        async |(path, query, header)| {
+            let settings = r#"
+            as.negotiator = { class = "ContentNegotiator", formats = { "application/json" = "json" }, languages = ["en", "de"] }
+            components.request = { trusted_hosts = ["127.0.0.1", "10.0.0.0/8"], secure_headers = ["Forwarded", "X-Forwarded-For"] }"#;
+            let client = Client::start(builder(json!({ "normalizer": true })).toml(settings))
+                .await
+                .unwrap();
+            let names = [
+                "accept",
+                "accept-language",
+                "forwarded",
+                "x-forwarded-for",
+                "cookie",
+                "host",
+            ];
+            let request = names
+                .iter()
+                .fold(client.get(&format!("/{path}?{query}")), |request, name| {
+                    request.header(name, &header)
+                });
+            assert!(request.await.unwrap().status() < 500);
+        },
+    );
+}
