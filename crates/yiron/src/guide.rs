@@ -10,6 +10,9 @@ macro_rules! pages {
 }
 
 pages! {
+    first_page: "start/first-page.md",
+    active_record: "data/active-record.md",
+    slugs: "data/slugs.md",
     aliases: "concepts/aliases.md",
     application: "concepts/application.md",
     behaviors: "concepts/behaviors.md",
