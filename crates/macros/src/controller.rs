@@ -196,11 +196,13 @@ fn action(ty: &Type, method: &ImplItemFn) -> Result<TokenStream> {
     views.visit_block(&method.block);
 
     let (id, name, views) = (action_id(method), &signature.ident, views.found);
-    let result = Ident::new(
-        "result",
-        Span::mixed_site().located_at(signature.output.span()),
-    );
-    let respond = quote_spanned!(signature.output.span()=> ::yiron::__private::web::IntoResponse::into_response(#result));
+    let output = match &signature.output {
+        syn::ReturnType::Type(_, output) => output.span(),
+        syn::ReturnType::Default => name.span(),
+    };
+    let result = Ident::new("__result", output);
+    let respond =
+        quote_spanned!(output=> ::yiron::__private::web::IntoResponse::into_response(#result));
     Ok(quote! {
         .action(#id, &[#(#params),*], &[#(#views),*], |#plan| {
             ::yiron::__private::web::inline_action::<#ty, _>((#(#recipes,)*), |#controller, #cx, #services| {

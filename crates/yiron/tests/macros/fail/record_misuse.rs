@@ -1,0 +1,12 @@
+use yiron::record;
+
+#[record]
+pub struct Model {}
+
+#[record(Post)]
+pub struct Post {}
+
+#[record(Tag)]
+pub enum Tag {}
+
+fn main() {}
