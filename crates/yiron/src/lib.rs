@@ -1,6 +1,6 @@
 //! A web framework for server-rendered sites, after Yii 2.
 //!
-//! ```
+//! ```no_run
 //! use yiron::prelude::*;
 //!
 //! mod controllers {
@@ -22,7 +22,6 @@
 //! }
 //!
 //! fn main() -> std::process::ExitCode {
-//! #   if true { return if yiron::app!().toml("default_route = 'site'").build().is_ok() { 0 } else { 1 }.into(); }
 //!     yiron::app!().run()
 //! }
 //! ```

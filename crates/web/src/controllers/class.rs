@@ -27,7 +27,7 @@ type Call = dyn for<'a> Fn(&'a dyn Controller, &'a Context) -> LocalBoxFuture<'a
 #[derive(Clone)]
 pub struct Run(pub(super) Arc<Call>);
 
-/// Makes a [`Run`] of a method of `T`, given the recipes of what is injected into it.
+/// Makes a `Run` of a method of `T`, given the recipes of what is injected into it.
 pub fn inline_action<T: 'static, D: Send + Sync + 'static>(
     services: D,
     call: for<'a> fn(&'a T, &'a Context, Arc<D>) -> LocalBoxFuture<'a, Result<Response>>,

@@ -3,6 +3,7 @@
 //! Every derived class here is in one registry, so each needs a name that no other test has.
 
 mod data;
+mod inflector;
 mod kernel;
 mod log;
 mod macros;
