@@ -5,4 +5,10 @@
 
 mod aliases;
 mod config_merge;
+mod dispatch;
+mod filters;
+mod requests;
+mod responses;
 mod runner;
+mod site;
+mod urls;
