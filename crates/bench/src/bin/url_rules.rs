@@ -35,9 +35,9 @@ impl Action for Blank {
     }
 }
 
-/// The pattern of a rule and a URL that it matches. The rules take turns at four shapes.
+/// The pattern of a rule and a URL that it matches. The rules take turns at five shapes.
 fn rule(number: usize) -> (String, String) {
-    match number % 4 {
+    match number % 5 {
         0 => (
             format!(r"section{number}/<id:\d+>"),
             format!("/section{number}/42"),
@@ -49,6 +49,10 @@ fn rule(number: usize) -> (String, String) {
         2 => (
             format!("api/v1/things{number}"),
             format!("/api/v1/things{number}"),
+        ),
+        3 => (
+            format!("docs{number}/<path:.+>"),
+            format!("/docs{number}/setup"),
         ),
         _ => (
             format!(r"archive/<year:\d{{4}}>/list{number}"),

@@ -263,6 +263,7 @@ impl Group {
             settings.defaults.unwrap_or_default(),
             verbs,
             settings.encode_params != Some(false),
+            &plan.shared(),
         );
         let rule = rule
             .map_err(|(key, why)| plan.report(Mistake::new(&origin_of(config, key), why)))

@@ -1,43 +1,32 @@
 //! The rule that matches a pattern such as `post/<id:\d+>`.
 
+mod matcher;
+mod syntax;
+
+use std::sync::Arc;
+
 use regex::Regex;
 use serde_json::{Map, Value};
 
-use super::encoding::{INNER_SLASH, decode_path, encode, encode_literal, encode_unsafe, text_of};
+use self::matcher::Matcher;
+use self::matcher::Regexes;
+use self::syntax::{Param, Piece, declare, expression, scan, split, texts, write};
+use super::encoding::{decode_path, encode, encode_literal, encode_unsafe, text_of};
 use super::{Link, Route, UrlRequest};
 use crate::http::Method;
 
-#[derive(Clone)]
 pub(super) struct PatternRule {
     /// The scheme and host, for a pattern that has them.
     host: Option<Vec<Piece>>,
     segments: Vec<Vec<Piece>>,
     params: Vec<Param>,
-    /// Matches the host, if the pattern has one, and each segment with a slash before it.
-    regex: Regex,
+    matcher: Matcher,
     route: Vec<Piece>,
     /// Reads the parameters out of a route that has some.
-    route_regex: Option<Regex>,
+    route_regex: Option<Arc<Regex>>,
     defaults: Map<String, Value>,
     verbs: Vec<Method>,
     encode_params: bool,
-}
-
-#[derive(Clone)]
-enum Piece {
-    Text(String),
-    /// A position in `params`.
-    Param(usize),
-}
-
-#[derive(Clone)]
-struct Param {
-    name: String,
-    regex: String,
-    /// The name of its group in the regular expressions.
-    group: String,
-    default: Option<String>,
-    is_in_route: bool,
 }
 
 /// The ways of writing a path, from the shortest to the most explicit.
@@ -55,6 +44,7 @@ impl PatternRule {
         defaults: Map<String, Value>,
         verbs: Vec<Method>,
         encode_params: bool,
+        regexes: &Regexes,
     ) -> Result<Self, (&'static str, String)> {
         let mut params = Vec::new();
         let pieces = scan(pattern, |name, regex| {
@@ -70,31 +60,14 @@ impl PatternRule {
         });
         let route = route.map_err(|why| ("route", why))?;
 
-        let mut source = host.as_deref().map_or_else(String::new, |host| {
-            let scheme = if pattern.starts_with("//") {
-                "[a-z]+:"
-            } else {
-                ""
-            };
-            format!("{scheme}{}", expression(host, &params))
-        });
-        for segment in &segments {
-            source += &match segment.as_slice() {
-                [Piece::Param(at)] if params[*at].default.is_some() => {
-                    format!("(?:/(?P<{}>{}))?", params[*at].group, params[*at].regex)
-                }
-                pieces => format!("/{}", expression(pieces, &params)),
-            };
-        }
-        let compile = |key, source: &str| {
-            Regex::new(&format!("^{source}$")).map_err(|error| (key, error.to_string()))
-        };
         let has_params = params.iter().any(|param| param.is_in_route);
         Ok(Self {
-            regex: compile("pattern", &source)?,
+            matcher: Matcher::new(host.as_deref(), &segments, &params, regexes)
+                .map_err(|why| ("pattern", why))?,
             route_regex: has_params
-                .then(|| compile("route", &expression(&route, &params)))
-                .transpose()?,
+                .then(|| regexes.get(&expression(&route, &params)))
+                .transpose()
+                .map_err(|why| ("route", why))?,
             host,
             segments,
             params,
@@ -129,7 +102,7 @@ impl PatternRule {
         if !self.verbs.is_empty() && !self.verbs.iter().any(allows) {
             return None;
         }
-        let values = self.read(request.host_info, request.path)?;
+        let values = self.matcher.read(request.host_info, request.path)?;
         let mut route = Route::new(write(&self.route, |at| {
             values[at]
                 .clone()
@@ -153,25 +126,6 @@ impl PatternRule {
                 .map(|(name, value)| (name.clone(), value.clone())),
         );
         Some(route)
-    }
-
-    /// The value of each parameter in a decoded path.
-    fn read(&self, host_info: &str, path: &str) -> Option<Vec<Option<String>>> {
-        let host = if self.host.is_some() {
-            host_info.to_ascii_lowercase()
-        } else {
-            String::new()
-        };
-        let subject = host + if path.is_empty() { "" } else { "/" } + path;
-        if self.params.is_empty() {
-            return self.regex.is_match(&subject).then(Vec::new);
-        }
-        let captures = self.regex.captures(&subject)?;
-        let value = |param: &Param| {
-            let text = captures.name(&param.group)?.as_str();
-            (!text.is_empty()).then(|| text.replace(INNER_SLASH, "/"))
-        };
-        Some(self.params.iter().map(value).collect())
     }
 
     /// The defaults that are not in the pattern: the rule always sets them.
@@ -276,7 +230,9 @@ impl PatternRule {
             } else {
                 ""
             };
-            let read = self.read(&format!("{scheme}{host_info}"), &decode_path(&path)?)?;
+            let read = self
+                .matcher
+                .read(&format!("{scheme}{host_info}"), &decode_path(&path)?)?;
             let is_same = |((param, read), value): ((&Param, Option<String>), &String)| {
                 read.or_else(|| param.default.clone()).unwrap_or_default() == *value
             };
@@ -290,135 +246,4 @@ impl PatternRule {
             used: Vec::new(),
         })
     }
-}
-
-/// Splits text at each `<name>` or `<name:regex>`, for which `param` gives a position.
-fn scan(
-    mut text: &str,
-    mut param: impl FnMut(&str, Option<&str>) -> Result<usize, String>,
-) -> Result<Vec<Piece>, String> {
-    let mut pieces = Vec::new();
-    while let Some((before, rest)) = text.split_once('<') {
-        let (inside, after) = rest.split_once('>').ok_or("a `<` has no `>` to close it")?;
-        let (name, regex) = inside
-            .split_once(':')
-            .map_or((inside, None), |(name, regex)| (name, Some(regex)));
-        if name.is_empty()
-            || !name
-                .chars()
-                .all(|c| c.is_alphanumeric() || matches!(c, '_' | '-' | '.'))
-        {
-            return Err(format!(
-                "`<{inside}>` is neither `<name>` nor `<name:regex>`"
-            ));
-        }
-        pieces.extend([
-            Piece::Text(before.to_owned()),
-            Piece::Param(param(name, regex)?),
-        ]);
-        text = after;
-    }
-    pieces.push(Piece::Text(text.to_owned()));
-    pieces.retain(|piece| !matches!(piece, Piece::Text(text) if text.is_empty()));
-    Ok(pieces)
-}
-
-fn declare(
-    params: &mut Vec<Param>,
-    name: &str,
-    regex: Option<&str>,
-    defaults: &Map<String, Value>,
-) -> Result<usize, String> {
-    if params.iter().any(|param| param.name == name) {
-        return Err(format!("the parameter `{name}` appears twice"));
-    }
-    // Checked alone, so that the message shows what the user wrote and `)(` cannot leave its group.
-    if let Some(Err(error)) = regex.map(|regex| regex_syntax::parse(regex).map_err(Box::new)) {
-        return Err(format!(
-            "the parameter `{name}` has a bad regular expression: {error}"
-        ));
-    }
-    params.push(Param {
-        name: name.to_owned(),
-        regex: regex.unwrap_or("[^/]+").to_owned(),
-        group: format!("yiron{}", params.len()),
-        default: defaults
-            .get(name)
-            .map(|value| text_of(value).unwrap_or_default()),
-        is_in_route: false,
-    });
-    Ok(params.len() - 1)
-}
-
-/// The host and the segments of a pattern.
-fn split(pieces: Vec<Piece>, pattern: &str) -> (Option<Vec<Piece>>, Vec<Vec<Piece>>) {
-    let mut segments = vec![Vec::new()];
-    for piece in pieces {
-        let Piece::Text(text) = piece else {
-            segments
-                .last_mut()
-                .into_iter()
-                .for_each(|last| last.push(piece.clone()));
-            continue;
-        };
-        for (index, part) in text.split('/').enumerate() {
-            segments.extend((index > 0).then(Vec::new));
-            if let Some(last) = segments.last_mut().filter(|_| !part.is_empty()) {
-                last.push(Piece::Text(part.to_owned()));
-            }
-        }
-    }
-    let start = ["http://", "https://", "//"]
-        .into_iter()
-        .find(|start| pattern.starts_with(start));
-    let host = start.map(|start| {
-        let name = segments
-            .drain(..3)
-            .skip(2)
-            .flatten()
-            .map(|piece| match piece {
-                Piece::Text(text) => Piece::Text(text.to_ascii_lowercase()),
-                param => param,
-            });
-        std::iter::once(Piece::Text(start.to_owned()))
-            .chain(name)
-            .collect()
-    });
-    segments.retain(|segment| !segment.is_empty());
-    (host, segments)
-}
-
-fn expression(pieces: &[Piece], params: &[Param]) -> String {
-    let part = |piece: &Piece| match piece {
-        Piece::Text(text) => regex::escape(text),
-        Piece::Param(at) => {
-            let Param {
-                group,
-                regex,
-                default,
-                ..
-            } = &params[*at];
-            format!(
-                "(?P<{group}>{regex}){}",
-                if default.is_some() { "?" } else { "" }
-            )
-        }
-    };
-    pieces.iter().map(part).collect()
-}
-
-fn write(pieces: &[Piece], value: impl Fn(usize) -> Option<String>) -> Option<String> {
-    let part = |piece: &Piece| match piece {
-        Piece::Text(text) => Some(text.clone()),
-        Piece::Param(at) => value(*at),
-    };
-    pieces.iter().map(part).collect()
-}
-
-fn texts<'p>(pieces: impl IntoIterator<Item = &'p Piece>) -> Vec<&'p str> {
-    let text = |piece: &'p Piece| match piece {
-        Piece::Text(text) => Some(text.as_str()),
-        Piece::Param(_) => None,
-    };
-    pieces.into_iter().filter_map(text).collect()
 }
