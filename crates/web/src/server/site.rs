@@ -102,7 +102,11 @@ impl Site {
             .map_err(|error| Error::bad_request(format!("`{url}` is not a URL: {error}")))?;
         let mut request = Request::to(uri, self.0.url_manager.host_info());
         request.read(Payload::None, &self.0.request).await?;
-        Ok(match self.0.url_manager.parse_request(&request).await? {
+        let resolution = match self.0.table.catch_all.get() {
+            Some(route) => Resolution::Route(route.clone()),
+            None => self.0.url_manager.parse_request(&request).await?,
+        };
+        Ok(match resolution {
             Resolution::Route(mut route) => {
                 self.0
                     .table
