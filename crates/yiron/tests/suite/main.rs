@@ -8,3 +8,4 @@ mod kernel;
 mod log;
 mod macros;
 mod url_properties;
+mod web;
