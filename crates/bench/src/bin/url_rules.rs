@@ -110,18 +110,15 @@ impl Setup {
 
 fn main() -> Result<()> {
     yiron::web::actix_web::rt::System::new().block_on(async {
-        let few = Setup::new(10, 0..10).await?;
         println!("| 1,000 rules against 10 | Parsing | Creating |\n|---|---|---|");
-        for (label, many) in [
-            (
-                "10 URLs, spread over the rules",
-                Setup::new(1000, (0..10).map(|it| it * 109 + 16)).await?,
-            ),
-            (
-                "1,000 URLs, one for each rule",
-                Setup::new(1000, 0..1000).await?,
-            ),
+        for (label, step) in [
+            ("10 URLs, spread over the rules", 109),
+            ("1,000 URLs, one for each rule", 1),
         ] {
+            // Both sides hold as many requests, so that only the number of rules differs.
+            let used = (0..1000).step_by(step);
+            let few = Setup::new(10, (0..used.len()).map(|it| it % 10)).await?;
+            let many = Setup::new(1000, used).await?;
             let mut ratios = [Vec::new(), Vec::new()];
             for _ in 0..ROUNDS {
                 let (few, many) = (few.time().await?, many.time().await?);
