@@ -2,13 +2,4 @@
 
 mod m20261218_000001_create_blog;
 
-use yiron::orm::migrations::prelude::*;
-
-/// The blog's migrations, oldest first.
-pub struct Migrator;
-
-impl MigratorTrait for Migrator {
-    fn migrations() -> Vec<Box<dyn MigrationTrait>> {
-        vec![Box::new(m20261218_000001_create_blog::Migration)]
-    }
-}
+yiron::migrations![m20261218_000001_create_blog];

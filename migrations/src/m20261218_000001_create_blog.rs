@@ -26,6 +26,8 @@ impl MigrationTrait for Migration {
             .col(text("body"))
             .col(string_len("status", 16));
         post.col(timestamp_with_time_zone_null("published_at"));
+        post.col(timestamp_with_time_zone("created_at"))
+            .col(timestamp_with_time_zone("updated_at"));
         post.foreign_key(&mut reference("post", "author", ForeignKeyAction::Restrict));
         schema.create_table(post).await?;
 

@@ -7,7 +7,7 @@ use yiron_core::Result;
 use yiron_core::application::{AppBuilder, Bootstrap};
 use yiron_core::log::Log;
 
-use crate::commands::{check, migrate, route, serve};
+use crate::commands::{check, fixture, migrate, route, serve};
 
 /// Runs an application as a program.
 pub trait Run {
@@ -32,12 +32,9 @@ impl Run for AppBuilder {
                     .global(true)
                     .help("With 0, no command asks a question"),
             )
-            .subcommands([
-                serve::command(),
-                check::command(),
-                migrate::command(),
-                route::command(),
-            ])
+            .subcommands([serve::command(), check::command(), route::command()])
+            .subcommands(migrate::commands())
+            .subcommands(fixture::commands())
             .get_matches();
         match actix_web::rt::System::new().block_on(execute(self, &arguments)) {
             Ok(()) => ExitCode::SUCCESS,
@@ -59,9 +56,10 @@ async fn execute(builder: AppBuilder, arguments: &ArgMatches) -> Result<()> {
     };
     let log = app.get::<Log>("log").await?;
     log.bootstrap(&app).await?;
-    let result = match name {
-        migrate::NAME => migrate::run(&app, arguments).await,
-        route::NAME => route::run(&app, arguments).await,
+    let result = match name.split_once('/') {
+        Some(("migrate", action)) => migrate::run(&app, action, arguments).await,
+        Some(("fixture", action)) => fixture::run(&app, action, arguments).await,
+        Some(_) => route::run(&app, arguments).await,
         _ => serve::run(&app, arguments).await,
     };
     log.flush();

@@ -9,8 +9,10 @@
 
 extern crate self as yiron;
 
+pub mod actor;
 pub mod aliases;
 pub mod application;
+pub mod cache;
 pub mod check;
 pub mod class;
 pub mod config;
@@ -21,6 +23,7 @@ pub mod events;
 pub mod inflector;
 pub mod log;
 pub mod model;
+pub mod validators;
 mod wildcard;
 
 #[doc(hidden)]

@@ -2,18 +2,27 @@
 
 pub use inventory;
 pub use serde;
+pub use serde_json;
+pub use validator::ValidationErrors;
 pub use yiron_macros::Component;
 
 pub use crate::application::plugin::Plugin;
 pub use crate::class::probe::{Probe, ProbeFallback};
 pub use crate::class::registry::{Extension, Registration};
 pub use crate::class::{Class, ClassBuilder, Component};
+pub use crate::config::files::{data_files, read_data};
 pub use crate::config::text::read_text;
 pub use crate::di::{Dependency, Inject, Lifetime, Plan, Provider, Recipe};
 pub use crate::events::behavior::{AnyBehavior, IntoBehavior};
 pub use crate::events::hub::EventHub;
-pub use crate::events::{Event, EventType, Events, Handler, Outcome};
+pub use crate::events::{Behaviors, Event, EventType, Events, Handler, Outcome};
+pub use crate::model::convert::{Lenient, text_of};
+pub use crate::model::definition::{AttributeInfo, Definition, ModelRegistration};
+pub use crate::model::derived::{Derived, DerivedFallback};
+pub use crate::model::export::{debug as debug_model, serialize as serialize_model};
+pub use crate::model::state::{AnyModel, ModelState, Related, Slot};
 pub use crate::model::view::{CLASS_FIELD, KEY_FIELD, for_view, is_for_view};
+pub use crate::model::{Addressable, Attribute, Form, Model};
 pub use crate::wildcard::matches_wildcard;
 pub use crate::{Error, Result};
 

@@ -3,11 +3,15 @@
 //! They only describe a type to the runtime crates, where the logic lives. What they emit goes
 //! through `::yiron::__private`.
 
+mod attributes;
 mod component;
 mod controller;
 mod field;
+mod form;
 mod handler;
 mod record;
+mod relation;
+mod subclass;
 
 use proc_macro::TokenStream;
 
@@ -80,10 +84,29 @@ pub fn handler(arguments: TokenStream, item: TokenStream) -> TokenStream {
     )
 }
 
+/// Makes a struct a model whose fields are its attributes. It needs `impl Form` beside it.
+///
+/// The struct gets `Clone`, `Debug`, `Default` and `Serialize`, and a constant for each attribute,
+/// such as `LoginForm::EMAIL`.
+///
+/// | In `#[attribute(...)]` on a field | Meaning |
+/// |---|---|
+/// | `label = "..."`, `hint = "..."` | what a form shows with it |
+/// | `default = expr` | its value in a new model |
+/// | `secret`, `secret = false` | whether it is kept out of exports, views and `Debug` |
+#[proc_macro_attribute]
+pub fn form(arguments: TokenStream, item: TokenStream) -> TokenStream {
+    attribute(arguments, item, "`#[form]` goes on a struct", form::expand)
+}
+
 /// Defines the active record of a SeaORM entity: `#[record(Post)]` on the entity's `Model`.
 ///
 /// The record dereferences to the model. Each relation field gives it a constant to load the
 /// relation with, such as `Post::AUTHOR`, and a method to read it, such as `post.author()`.
+/// The other fields are its attributes, and take `#[attribute(...)]` as those of a form do.
+///
+/// `#[record(extends = Car, kind = "sport")]` on a unit struct defines a subclass: the records of
+/// `Car` whose attribute `kind` has that value.
 #[proc_macro_attribute]
 pub fn record(arguments: TokenStream, item: TokenStream) -> TokenStream {
     attribute(

@@ -1,15 +1,25 @@
 //! `#[record]`.
 
-use heck::ToShoutySnakeCase;
 use proc_macro2::TokenStream;
-use quote::{ToTokens, format_ident, quote, quote_spanned};
-use syn::ext::IdentExt;
-use syn::spanned::Spanned;
-use syn::{Error, Field, GenericArgument, Ident, ItemStruct, PathArguments, Result, Type};
+use quote::{quote, quote_spanned};
+use syn::{Error, Fields, Ident, ItemStruct, Result, parse_quote};
 
-use crate::place_of;
+use crate::attributes::{self, Attribute, mentions};
+use crate::relation::Relation;
+use crate::{place_of, subclass};
 
 pub(crate) fn expand(arguments: TokenStream, model: &mut ItemStruct) -> Result<TokenStream> {
+    if matches!(model.fields, Fields::Unit) {
+        return subclass::expand(arguments, model);
+    }
+    let relations: Vec<Relation> = model.fields.iter().filter_map(Relation::of).collect();
+    let attributes = attributes::take_all(
+        model
+            .fields
+            .iter_mut()
+            .filter(|it| Relation::of(it).is_none()),
+    )?;
+    attributes::route_validator(model);
     let name: Ident = syn::parse2(arguments)
         .map_err(|error| Error::new(error.span(), "name the record: `#[record(Post)]`"))?;
     if model.ident != "Model" {
@@ -17,20 +27,40 @@ pub(crate) fn expand(arguments: TokenStream, model: &mut ItemStruct) -> Result<T
             "`#[record]` goes on the `Model` struct of an entity, above `#[sea_orm::model]`";
         return Err(Error::new_spanned(&model.ident, message));
     }
-    let (relations, columns): (Vec<&Field>, Vec<&Field>) = model
+    let is_serialized = mentions(&model.attrs, "derive", "Serialize");
+    let mut columns = Vec::new();
+    let fields = model
         .fields
-        .iter()
-        .partition(|field| related(&field.ty).is_some());
-    let blanks = columns.iter().map(|Field { ident, ty, .. }| quote_spanned!(ty.span()=> #ident: ::core::default::Default::default()));
-    let relations = relations.into_iter().filter_map(relation);
-    let (visibility, place) = (&model.vis, place_of(&name));
+        .iter_mut()
+        .filter(|it| Relation::of(it).is_none());
+    for (position, (field, attribute)) in fields.zip(&attributes).enumerate() {
+        if !mentions(&field.attrs, "sea_orm", "ignore") {
+            let name = attribute.name();
+            columns.push(quote!((#position, #name)));
+        }
+        let is_skipped = ["skip", "skip_serializing"].map(|it| mentions(&field.attrs, "serde", it));
+        if is_serialized && attribute.is_secret == Some(true) && !is_skipped.contains(&true) {
+            field.attrs.push(parse_quote!(#[serde(skip_serializing)]));
+        }
+    }
+
+    let orm = quote!(::yiron::__private::orm);
+    let names: Vec<String> = relations.iter().map(Relation::name).collect();
+    let base = attributes::base_definition(&attributes, &names);
+    let shared = shared(
+        &name,
+        &attributes::access(&attributes, &quote!(self.0.model)),
+    );
+    let (constants, relations) = (
+        attributes::constants(&attributes),
+        relations.iter().map(Relation::items),
+    );
+    let (visibility, blanks) = (&model.vis, attributes.iter().map(Attribute::blank));
     let docs = model
         .attrs
         .iter()
         .filter(|attribute| attribute.path().is_ident("doc"));
-    let orm = quote!(::yiron::__private::orm);
-    let class = quote_spanned!(name.span()=> ::yiron::__private::orm::class::<#name>(#place));
-
+    let as_record = quote_spanned!(name.span()=> <#name as ::yiron::__private::orm::ActiveRecord>);
     Ok(quote! {
         #(#docs)*
         #[derive(Clone)]
@@ -38,9 +68,16 @@ pub(crate) fn expand(arguments: TokenStream, model: &mut ItemStruct) -> Result<T
 
         impl #orm::Record for #name {
             type Entity = Entity;
+            type Parent = Self;
+
+            const COLUMNS: &'static [(usize, &'static str)] = &[#(#columns),*];
 
             fn blank() -> Model {
                 Model { #(#blanks),* }
+            }
+
+            fn build_definition() -> ::yiron::__private::Definition {
+                #as_record::define(#base)
             }
 
             fn from_state(state: #orm::RecordState<Entity>) -> Self {
@@ -62,13 +99,37 @@ pub(crate) fn expand(arguments: TokenStream, model: &mut ItemStruct) -> Result<T
 
         impl #orm::ColumnOfRecord for Column {
             type Record = #name;
+
+            fn column(self) -> Self {
+                self
+            }
         }
 
+        #[allow(dead_code, reason = "not every attribute and relation is named in code")]
         impl #name {
+            #constants
             #(#relations)*
         }
 
-        #orm::record_traits!(#name, Model);
+        #orm::record_target!(#name, Model, .model);
+
+        #shared
+    })
+}
+
+/// What a record and a subclass implement alike. `access` reaches their fields.
+pub(crate) fn shared(name: &Ident, access: &TokenStream) -> TokenStream {
+    let (orm, place) = (quote!(::yiron::__private::orm), place_of(name));
+    let methods = quote!(#access #orm::record_model_methods!(););
+    let model = attributes::model(
+        name,
+        &quote!(<#name as #orm::Record>::build_definition()),
+        &methods,
+    );
+    let class = quote_spanned!(name.span()=> ::yiron::__private::orm::class::<#name>(#place));
+    quote! {
+        #model
+        #orm::record_traits!(#name);
 
         const _: () = {
             fn __class() -> ::yiron::__private::Class {
@@ -77,70 +138,5 @@ pub(crate) fn expand(arguments: TokenStream, model: &mut ItemStruct) -> Result<T
 
             ::yiron::__private::inventory::submit!(::yiron::__private::Registration(__class));
         };
-    })
-}
-
-/// For `HasMany<E>`, `HasOne<E>`, `BelongsTo<E>` and `BelongsTo<Option<E>>`: `E`, and whether many.
-fn related(ty: &Type) -> Option<(&Type, bool)> {
-    let (wrapper, inner) = unwrap(ty)?;
-    let entity = unwrap(inner)
-        .filter(|(wrapper, _)| *wrapper == "Option")
-        .map_or(inner, |(_, entity)| entity);
-    ["HasMany", "HasOne", "BelongsTo"]
-        .iter()
-        .any(|name| wrapper == name)
-        .then_some((entity, wrapper == "HasMany"))
-}
-
-fn unwrap(ty: &Type) -> Option<(&Ident, &Type)> {
-    let Type::Path(path) = ty else { return None };
-    let last = path.path.segments.last()?;
-    let PathArguments::AngleBracketed(arguments) = &last.arguments else {
-        return None;
-    };
-    let GenericArgument::Type(inner) = arguments.args.first()? else {
-        return None;
-    };
-    Some((&last.ident, inner))
-}
-
-/// The constant and the reading method of one relation.
-fn relation(field: &Field) -> Option<TokenStream> {
-    // SeaORM implements `Related`, which loading relies on, only for a relation without these.
-    let attributes: String = field
-        .attrs
-        .iter()
-        .filter(|it| it.path().is_ident("sea_orm"))
-        .map(|it| it.to_token_stream().to_string())
-        .collect();
-    if attributes.contains("relation_enum") || attributes.contains("self_ref") {
-        return None;
     }
-    let ((entity, is_many), method) = (related(&field.ty)?, field.ident.as_ref()?);
-    let name = method.unraw().to_string();
-    let constant = format_ident!("{}", name.to_shouty_snake_case(), span = method.span());
-    let target =
-        quote_spanned!(entity.span()=> <#entity as ::yiron::__private::orm::HasRecord>::Record);
-    let (kind, output, first) = if is_many {
-        (quote!(many), quote!(&[#target]), None)
-    } else {
-        (
-            quote!(one),
-            quote!(::core::option::Option<&#target>),
-            Some(quote!(.first())),
-        )
-    };
-    let constant_doc = format!("The relation `{name}`, for `Query::with`.");
-    let method_doc = format!(
-        "The loaded `{name}`. There is none unless the query had `with(Self::{constant})`."
-    );
-    Some(quote! {
-        #[doc = #constant_doc]
-        pub const #constant: ::yiron::__private::orm::Relation<Self, #target> = ::yiron::__private::orm::Relation::#kind(#name);
-
-        #[doc = #method_doc]
-        pub fn #method(&self) -> #output {
-            self.0.related::<#target>(#name) #first
-        }
-    })
 }

@@ -1,5 +1,6 @@
-//! The database side of Yiron: a [`Db`] connection, active [`record`]s over SeaORM entities, their
-//! [`behaviors`], and [`migrations`].
+//! The database side of Yiron: a [`Db`] connection, active [`record`]s over SeaORM entities with
+//! their [`query`], [`relations`], [`behaviors`] and [`validators`], and [`migrations`] and
+//! [`fixtures`].
 //!
 //! Applications depend on the `yiron` crate, which re-exports this one as `yiron::orm`.
 
@@ -7,8 +8,12 @@ extern crate self as yiron;
 
 pub mod behaviors;
 mod connection;
+pub mod fixtures;
 pub mod migrations;
+pub mod query;
 pub mod record;
+pub mod relations;
+pub mod validators;
 
 pub use connection::{Db, Transaction};
 pub use sea_orm;
@@ -16,17 +21,21 @@ pub use sea_orm;
 /// What macros and the other Yiron crates call. Not part of the public API.
 #[doc(hidden)]
 pub mod __private {
+    pub use sea_orm;
     pub use yiron_core::__private::*;
-    pub use yiron_core::model::Addressable;
 
-    pub use crate::record::Relation;
-    pub use crate::record::plumbing::{
-        ColumnOfRecord, HasRecord, Record, RecordClass, RecordState, attribute, class,
-        key_attributes, serialize, text_of,
-    };
-    pub use crate::record_traits;
+    pub use crate::behaviors::SLUG_LOCK;
+    pub use crate::behaviors::reserved::{ReservedSlugs, SlugPlace};
+    pub use crate::connection::watch::Watchers;
+    pub use crate::record::class::{RecordClass, class};
+    pub use crate::record::columns::{ColumnOfRecord, attribute, key_attributes, value_text};
+    pub use crate::record::inheritance::{behaviors_of, is_of_class, root_class};
+    pub use crate::record::plumbing::{HasRecord, Record, RecordState};
+    pub use crate::record::{ActiveRecord, ModelOf, events::declared};
+    pub use crate::relations::Relation;
+    pub use crate::{record_model_methods, record_target, record_traits};
 
-    /// Adds the components `db` and `migrator`.
+    /// Adds the components `db`, `migrator` and `fixtures`.
     pub struct OrmPlugin;
 
     impl Plugin for OrmPlugin {
@@ -37,6 +46,7 @@ pub mod __private {
                     "migrator",
                     Class::of::<crate::migrations::MigrationRunner>(),
                 ),
+                ("fixtures", Class::of::<crate::fixtures::Fixtures>()),
             ]
         }
     }

@@ -1,6 +1,7 @@
 //! Where slugs are looked up.
 
 use async_trait::async_trait;
+use serde::{Deserialize, Serialize};
 use yiron_core::Result;
 
 /// Finds the records behind the first two segments of a path. The default is the shared table.
@@ -12,7 +13,7 @@ pub trait SlugSource: Send + Sync + 'static {
 }
 
 /// What the start of a path stands for.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct SlugMatch {
     pub(crate) first: SlugTarget,
     pub(crate) second: Option<SlugTarget>,
@@ -20,7 +21,7 @@ pub struct SlugMatch {
 }
 
 /// One record.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct SlugTarget {
     pub(crate) table: String,
     pub(crate) key: String,

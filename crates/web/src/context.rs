@@ -7,7 +7,8 @@ use parking_lot::Mutex;
 use serde::de::DeserializeOwned;
 use serde_json::{Map, Value};
 use yiron_core::application::{Application, ModuleHandle};
-use yiron_core::di::Scope;
+use yiron_core::di::{Scope, Services};
+use yiron_core::model::Posted;
 use yiron_core::{Error, Result};
 
 use crate::controllers::table::Endpoint;
@@ -116,8 +117,8 @@ impl Context {
         crate::request::bind::bind(self, name, None)
     }
 
-    /// The values of a form or a JSON body.
-    pub fn post(&self) -> &Value {
+    /// The values and files of a form or a JSON body.
+    pub fn post(&self) -> &Posted {
         self.request().post()
     }
 
@@ -276,6 +277,12 @@ impl Context {
     /// Chooses the layout for this request, or none.
     pub fn set_layout(&self, layout: Option<&str>) {
         self.state(|state| state.layout = Some(layout.map(str::to_owned)));
+    }
+}
+
+impl From<&Context> for Services {
+    fn from(cx: &Context) -> Self {
+        Self::from(cx.app()).in_request(cx.module(), cx.scope().clone())
     }
 }
 

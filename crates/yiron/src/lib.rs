@@ -26,20 +26,24 @@
 //! }
 //! ```
 //!
-//! The cargo features `postgres` and `mysql` add those databases to SQLite.
+//! The cargo features `postgres` and `mysql` add those databases to SQLite, and `locales` adds the
+//! data of languages other than English.
 
 mod guide;
 pub mod test;
 
 pub use async_trait::async_trait;
+pub use chrono;
 pub use serde_json::json;
 pub use tracing;
+pub use validator;
 pub use yiron_core::application::{AppBuilder, Application};
-pub use yiron_core::{Error, OrNotFound, Result, behaviors};
+pub use yiron_core::{Error, OrNotFound, Result, behaviors, fields, scenarios};
 pub use yiron_core::{
-    aliases, application, check, class, config, data, di, events, inflector, log, model,
+    actor, aliases, application, cache, check, class, config, data, di, events, inflector, log,
+    model,
 };
-pub use yiron_macros::{Component, action, controller, handler, record};
+pub use yiron_macros::{Component, action, controller, form, handler, record};
 pub use yiron_web::{context, route};
 
 /// Requests, URLs, controllers, filters, responses and views.
@@ -50,23 +54,47 @@ pub mod web {
     };
 }
 
-/// Connections, active records and migrations.
+/// The built-in validators, and the trait for your own. Inside [`rules!`] they need no import.
+pub mod validators {
+    pub use yiron_core::validators::*;
+    pub use yiron_orm::validators::*;
+}
+
+/// Connections, active records, queries, migrations and fixtures.
 pub mod orm {
-    pub use yiron_orm::{Db, Transaction, behaviors, migrations, record, sea_orm};
+    pub use yiron_orm::{
+        Db, Transaction, behaviors, fixtures, migrations, query, record, relations, sea_orm,
+    };
 
     /// What the file of a record uses: SeaORM's entity prelude, and Yiron's part.
     pub mod prelude {
-        pub use serde::Serialize;
+        pub use serde::{Deserialize, Serialize};
         pub use yiron_orm::sea_orm::entity::prelude::*;
         pub use yiron_orm::sea_orm::{self, QueryOrder, QuerySelect};
 
         pub use super::Db;
-        pub use super::behaviors::SluggableBehavior;
-        pub use super::record::{ActiveRecord, Query};
-        pub use crate::events::Behaviors;
+        pub use super::behaviors::{
+            AttributeBehavior, BlameableBehavior, SluggableBehavior, TimestampBehavior,
+        };
+        pub use super::query::{Query, Where};
+        pub use super::record::{ActiveRecord, AfterDelete, AfterSave, BeforeDelete, BeforeSave};
+        pub use crate::model_prelude::*;
+        pub use crate::record;
         pub use crate::slug::SlugTable;
-        pub use crate::{Result, behaviors, record};
     }
+}
+
+/// What both preludes have for models.
+mod model_prelude {
+    // Only the derive: the trait's `validate` would be found before the model's.
+    pub use validator_derive::Validate;
+
+    pub use crate::events::{Behaviors, Event, on};
+    // Without its name, which is that of the struct in the file of a record.
+    pub use crate::model::Model as _;
+    pub use crate::model::{Fields, Rules, Scenarios, UploadedFile};
+    pub use crate::validators::Check;
+    pub use crate::{Result, behaviors, fields, rules, scenarios};
 }
 
 /// Slug URL rules and the shared slug table.
@@ -82,8 +110,11 @@ pub mod prelude {
 
     pub use crate::application::{Bootstrap, Module};
     pub use crate::class::{Component, Init};
+    pub use crate::data::{Pagination, Sort};
     pub use crate::di::{Definition, Lifetime};
-    pub use crate::events::{Behavior, Behaviors, Event, Events, Handlers};
+    pub use crate::events::{Behavior, Events, Handlers};
+    pub use crate::model::Form;
+    pub use crate::model_prelude::*;
     pub use crate::orm::Db;
     pub use crate::orm::migrations::WithMigrations;
     pub use crate::orm::record::ActiveRecord;
@@ -91,8 +122,8 @@ pub mod prelude {
     pub use crate::web::filters::ActionFilter;
     pub use crate::web::http::{Method, StatusCode};
     pub use crate::web::response::Response;
-    pub use crate::{AppBuilder, Application, Component, Error, OrNotFound, Result};
-    pub use crate::{action, async_trait, behaviors, context, controller, handler, json, route};
+    pub use crate::{AppBuilder, Application, Component, Error, OrNotFound};
+    pub use crate::{action, async_trait, context, controller, form, handler, json, route};
 }
 
 /// A builder that reads no files: the application gets all its config from code.
@@ -118,9 +149,47 @@ macro_rules! app {
     };
 }
 
+/// Lists the rules of a model: `rules![[title, body] => required(), title => string().max(255)]`.
+///
+/// The names are fields, which the compiler checks. One with `!` before it is validated but never
+/// loaded.
+#[macro_export]
+macro_rules! rules {
+    (@add $list:expr;) => { $list };
+    (@add $list:expr; [$($names:tt)+] => $rule:expr $(, $($rest:tt)*)?) => {
+        $crate::rules!(@add $list.and($crate::__private::attribute_list!([] $($names)+), $rule); $($($rest)*)?)
+    };
+    (@add $list:expr; ! $name:ident => $($rest:tt)+) => { $crate::rules!(@add $list; [!$name] => $($rest)+) };
+    (@add $list:expr; $name:ident => $($rest:tt)+) => { $crate::rules!(@add $list; [$name] => $($rest)+) };
+    (@add $list:expr; $($other:tt)+) => {
+        ::core::compile_error!("list rules with commas between: `title => required()` or `[title, body] => trim()`")
+    };
+    ($($rules:tt)*) => {{
+        #[allow(unused_imports, reason = "the rules may all be the user's own")]
+        use $crate::validators::*;
+        $crate::rules!(@add $crate::model::Rules::<Self>::default(); $($rules)*)
+    }};
+}
+
+/// Defines `Migrator`, with the `Migration` of each of these modules, oldest first.
+#[macro_export]
+macro_rules! migrations {
+    ($($module:ident),* $(,)?) => {
+        /// The migrations, oldest first.
+        pub struct Migrator;
+
+        impl $crate::orm::migrations::prelude::MigratorTrait for Migrator {
+            fn migrations() -> ::std::vec::Vec<::std::boxed::Box<dyn $crate::orm::migrations::prelude::MigrationTrait>> {
+                ::std::vec![$(::std::boxed::Box::new($module::Migration)),*]
+            }
+        }
+    };
+}
+
 #[doc(hidden)]
 pub mod __private {
     pub use yiron_core::__private::*;
+    pub use yiron_core::attribute_list;
     pub use yiron_orm::__private as orm;
     pub use yiron_web::__private as web;
 }

@@ -1,7 +1,7 @@
 //! A multi-author blog, the example application of Yiron.
 
 mod controllers;
-mod demo;
+mod fixtures;
 mod models;
 
 use yiron::prelude::*;

@@ -1,4 +1,4 @@
-//! The blog's executable: `serve`, `check`, `migrate/up` and `route/parse`.
+//! The blog's executable: `serve`, and the other built-in commands.
 
 use yiron::prelude::*;
 

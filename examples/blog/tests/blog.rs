@@ -2,7 +2,7 @@
 
 mod support;
 
-use support::{Blog, assert_every_link_is_a_working_slug_url, assert_slug_urls_parse};
+use support::*;
 
 #[test]
 fn slug_urls_parse_to_their_routes() {
@@ -65,7 +65,12 @@ fn drafts_and_bad_addresses_get_the_blogs_own_error_page() {
         (301, "/john-doe/post-title-slug?a=1".to_owned())
     );
     assert!(server.get("/posts/0").1.contains("Page 1 of 3"));
-    assert!(server.get("/posts/999").1.contains("Page 3 of 3"));
+    assert!(
+        server
+            .get("/posts/99999999999999999999")
+            .1
+            .contains("Page 3 of 3")
+    );
 }
 
 #[test]
@@ -81,6 +86,98 @@ fn prod_migrates_only_when_told_and_loads_no_demo_data() {
     );
     assert_eq!(blog.output(&["migrate/up"]), "There are no new migrations.");
     assert!(blog.serve().get("/").1.contains("No posts here yet."));
+}
+
+#[test]
+fn migrations_and_fixtures_work_from_the_command_line() {
+    let blog = Blog::with(&[("APP_ENV", "prod")]);
+    assert_migrations_and_fixtures_work(&blog);
+    assert!(!blog.run(&["route/parse", "/john-doe"]).status.success());
+
+    let applied = blog.output(&["migrate/history", "all"]);
+    assert!(
+        applied
+            .lines()
+            .last()
+            .unwrap()
+            .ends_with("UTC  yiron_slug_0001_create_table"),
+        "{applied}"
+    );
+    assert!(
+        blog.output(&["migrate/redo", "--interactive=0"])
+            .starts_with("Reverted m2026")
+    );
+    blog.output(&["migrate/mark", "yiron_slug", "--interactive=0"]);
+    assert!(
+        blog.output(&["migrate/new"])
+            .starts_with("m20261218_000001_create_blog")
+    );
+    assert_eq!(blog.run(&["migrate/down", "0"]).status.code(), Some(2));
+    assert_eq!(
+        blog.run(&["migrate/up", "--db", "bd"]).status.code(),
+        Some(1)
+    );
+}
+
+#[test]
+fn a_command_that_loses_data_asks_first() {
+    let blog = Blog::with(&[]);
+    assert_slug_urls_parse(&blog);
+    for command in [
+        &["migrate/down"][..],
+        &["migrate/redo"],
+        &["migrate/mark", "0"],
+        &["fixture/unload", "all"],
+    ] {
+        let output = blog.run(command);
+        assert_eq!(output.status.code(), Some(1));
+        assert!(String::from_utf8(output.stderr).unwrap().contains("[y/N]"));
+    }
+    assert_eq!(
+        blog.output(&["migrate/new"]),
+        "There are no new migrations."
+    );
+
+    let mut asking = blog.command(&["fixture/unload", "tag"]);
+    let mut process = asking.stdin(std::process::Stdio::piped()).spawn().unwrap();
+    std::io::Write::write_all(&mut process.stdin.take().unwrap(), b"Yes\r\n").unwrap();
+    assert!(process.wait().unwrap().success());
+}
+
+#[test]
+fn generated_fixtures_make_a_site_of_their_own() {
+    let folder = tempfile::TempDir::new().unwrap();
+    let path = folder.path().to_str().unwrap();
+    let blog = Blog::with(&[
+        ("APP_ENV", "prod"),
+        ("APP__COMPONENTS__FIXTURES__PATH", path),
+        ("APP__COMPONENTS__MIGRATOR__MIGRATION_PATH", path),
+    ]);
+    std::fs::create_dir(folder.path().join("templates")).unwrap();
+    std::fs::write(
+        folder.path().join("templates/post.toml"),
+        "status = 'published'",
+    )
+    .unwrap();
+    blog.output(&["migrate/up"]);
+    blog.output(&[
+        "fixture/generate",
+        "author,post",
+        "--count",
+        "25",
+        "--seed",
+        "7",
+    ]);
+    assert_eq!(
+        blog.run(&["fixture/generate", "post"]).status.code(),
+        Some(1)
+    );
+    blog.output(&["fixture/load", "post", "--interactive=0"]);
+    assert!(blog.serve().get("/").1.contains("Page 1 of 3"));
+    assert!(
+        blog.output(&["migrate/create", "add_likes"])
+            .contains("_add_likes.rs\nDeclare `mod m")
+    );
 }
 
 #[test]

@@ -2,11 +2,12 @@
 
 mod support;
 
-use support::{Blog, assert_every_link_is_a_working_slug_url, assert_slug_urls_parse};
+use support::*;
 
 fn assert_the_blog_runs_on(variable: &str) {
     let url = std::env::var(variable).unwrap_or_else(|_| panic!("{variable} is not set"));
     let blog = Blog::with(&[("DATABASE_URL", &url)]);
+    assert_migrations_and_fixtures_work(&blog);
     assert_slug_urls_parse(&blog);
     assert_every_link_is_a_working_slug_url(&blog.serve());
     assert!(!blog.runtime.path().join("blog.db").exists());

@@ -6,10 +6,8 @@ use yiron_core::{Error, Result};
 use yiron_web::server::Site;
 use yiron_web::url::Resolution;
 
-pub(crate) const NAME: &str = "route/parse";
-
 pub(crate) fn command() -> Command {
-    Command::new(NAME)
+    Command::new("route/parse")
         .about("Prints the route that a GET of a URL would run")
         .arg(
             Arg::new("url")
@@ -19,9 +17,7 @@ pub(crate) fn command() -> Command {
 }
 
 pub(crate) async fn run(app: &Application, arguments: &ArgMatches) -> Result<()> {
-    let url = arguments
-        .get_one::<String>("url")
-        .map_or("", String::as_str);
+    let url = super::text(arguments, "url");
     match Site::new(app).await?.resolve(url).await? {
         Resolution::Route(route) => super::say(&route.to_string()),
         Resolution::Redirect(status, to) => super::say(&format!("{status} {to}")),

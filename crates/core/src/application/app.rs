@@ -4,7 +4,7 @@ use std::any::{Any, TypeId};
 use std::fmt;
 use std::ops::Deref;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, Weak};
 
 use chrono_tz::Tz;
 use parking_lot::Mutex;
@@ -17,6 +17,7 @@ use crate::aliases::Aliases;
 use crate::check::{Mistakes, Origin};
 use crate::config::{Config, Environment};
 use crate::di::planner::{Deferred, Planner, ROOT};
+use crate::di::services::AppLink;
 use crate::di::slot::Slot;
 use crate::di::{Inject, Plan, Recipe, Scope};
 use crate::events::Events;
@@ -35,11 +36,20 @@ struct Inner {
     aliases: Aliases,
     hub: EventHub,
     shared: Shared,
+    link: Arc<AppLink>,
     root: ModuleHandle,
     /// Each entry with the mark that it has run.
     bootstrap: Vec<(Arc<Slot>, OnceCell<()>)>,
     /// Kept for `create_object` and `resolve`. Serving a request never locks it.
     planner: Mutex<Planner>,
+}
+
+pub(crate) struct WeakApplication(Weak<Inner>);
+
+impl WeakApplication {
+    pub(crate) fn upgrade(&self) -> Option<Application> {
+        self.0.upgrade().map(Application)
+    }
 }
 
 pub(super) struct Settings {
@@ -56,7 +66,7 @@ impl Application {
         bootstrap: Vec<Arc<Slot>>,
         planner: Planner,
     ) -> Self {
-        Self(Arc::new(Inner {
+        let inner = Arc::new(Inner {
             settings,
             root,
             bootstrap: bootstrap
@@ -68,8 +78,19 @@ impl Application {
             aliases: planner.aliases.clone(),
             hub: planner.hub.clone(),
             shared: planner.shared.clone(),
+            link: planner.shared.get(),
             planner: Mutex::new(planner),
-        }))
+        });
+        let weak = WeakApplication(Arc::downgrade(&inner));
+        inner
+            .link
+            .app
+            .get_or_init(|| (weak, inner.settings.time_zone, inner.hub.clone()));
+        Self(inner)
+    }
+
+    pub(crate) fn link(&self) -> &Arc<AppLink> {
+        &self.0.link
     }
 
     /// The id that tells it from other applications: by default its crate's name.

@@ -70,6 +70,9 @@ pub(super) fn boot(mut builder: AppBuilder) -> Result<Application, Mistakes> {
         &base_path,
         builder.package.namespace,
     );
+    planner
+        .mistakes
+        .extend(crate::model::definition::check_all());
     let bootstrap = config.remove("bootstrap");
     define(&mut planner, config.remove("container").unwrap_or_default());
     for (name, definition) in builder.definitions {

@@ -11,6 +11,7 @@ pub(crate) mod plugin;
 mod tree;
 
 pub use app::Application;
+pub(crate) use app::WeakApplication;
 pub use bootstrap::Bootstrap;
 pub use builder::AppBuilder;
 pub use handle::ModuleHandle;

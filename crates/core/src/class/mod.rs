@@ -123,7 +123,8 @@ fn without_generics(path: &str) -> &str {
 }
 
 /// `Cache` for `dyn app::cache::Cache<u8> + Send`.
-pub(crate) fn short_name(path: &str) -> &str {
+#[doc(hidden)]
+pub fn short_name(path: &str) -> &str {
     without_generics(path).rsplit("::").next().unwrap_or(path)
 }
 

@@ -94,11 +94,7 @@ impl<'a> Files<'a> {
     fn parse(&self, path: &Path, named_at: &Origin) -> Result<(Config, PathBuf), Mistakes> {
         let name = self.display(path);
         let fail = |why: String| Mistake::new(named_at, format!("cannot read {name}: {why}"));
-        let extension = path.extension().unwrap_or_default();
-        let (_, format) = FORMATS
-            .into_iter()
-            .find(|(known, _)| extension.eq_ignore_ascii_case(known))
-            .ok_or_else(|| fail("its name must end in .toml, .yaml, .yml or .json".to_owned()))?;
+        let format = format_of(path).map_err(fail)?;
         let canonical = path.canonicalize().map_err(|error| {
             let written = path.file_name().unwrap_or_default().to_string_lossy();
             fail(error.to_string()).suggest(&written, siblings(path))
@@ -165,4 +161,34 @@ fn siblings(path: &Path) -> Vec<String> {
     entries
         .map(|entry| entry.file_name().to_string_lossy().into_owned())
         .collect()
+}
+
+fn format_of(path: &Path) -> Result<FileFormat, String> {
+    let extension = path.extension().unwrap_or_default();
+    let known = FORMATS
+        .into_iter()
+        .find(|(known, _)| extension.eq_ignore_ascii_case(known));
+    let (_, format) = known.ok_or("its name must end in .toml, .yaml, .yml or .json")?;
+    Ok(format)
+}
+
+/// The TOML, YAML and JSON files in a folder that are not hidden, by name.
+pub fn data_files(folder: &Path) -> Vec<PathBuf> {
+    let names = siblings(&folder.join("_"))
+        .into_iter()
+        .filter(|name| !name.starts_with('.'));
+    let paths = names.map(|name| folder.join(name));
+    let mut paths: Vec<_> = paths
+        .filter(|path| format_of(path).is_ok() && path.is_file())
+        .collect();
+    paths.sort();
+    paths
+}
+
+/// Reads a file of data. It is written as config is, but its text is taken literally.
+pub fn read_data(path: &Path) -> Result<Config, Mistakes> {
+    let origin = Origin::new(path.display().to_string());
+    let format = format_of(path).map_err(|why| Mistake::new(&origin, why))?;
+    let text = read_text(path).map_err(|error| Mistake::new(&origin, error.to_string()))?;
+    Config::parse(&text, format, origin)
 }

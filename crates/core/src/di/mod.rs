@@ -15,6 +15,7 @@ mod plan;
 pub(crate) mod planner;
 mod recipe;
 mod scope;
+pub(crate) mod services;
 pub(crate) mod slot;
 
 pub use definition::Definition;
@@ -25,5 +26,6 @@ pub use inject::Inject;
 pub use plan::Plan;
 pub use recipe::Recipe;
 pub use scope::{Lifetime, Scope};
+pub use services::Services;
 #[doc(hidden)]
 pub use slot::Provider;

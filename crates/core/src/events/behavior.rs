@@ -3,7 +3,7 @@
 use std::any::Any;
 use std::sync::Arc;
 
-use super::{AnyHandler, EventType, Events, HandlerId, Method, Position};
+use super::{AnyHandler, EventType, Events, HandlerId, IntoHandler, Method, Position};
 use crate::check::quoted;
 use crate::{Error, Result};
 
@@ -103,6 +103,29 @@ impl<B: Behavior> AnyBehavior for B {
     }
 }
 
+/// A behaviour of one handler: `behaviors![on(Self::hash_password)]`.
+pub fn on<E: Send + 'static, M>(handler: impl IntoHandler<E, M>) -> On {
+    On(AnyHandler::new(handler.into_handler()))
+}
+
+/// Made by [`on`].
+pub struct On(AnyHandler);
+
+impl AnyBehavior for On {
+    fn bind(self: Arc<Self>) -> Bound {
+        Bound(vec![(Position::Last, self.0.clone())])
+    }
+
+    fn unbind(&self) {}
+}
+
+#[diagnostic::do_not_recommend]
+impl IntoBehavior<On, On> for () {
+    fn convert(behavior: On) -> Arc<dyn AnyBehavior> {
+        Arc::new(behavior)
+    }
+}
+
 pub(super) struct Attached {
     name: Option<String>,
     behavior: Arc<dyn AnyBehavior>,
@@ -198,6 +221,13 @@ impl Behaviors {
     {
         self.0
             .push((name.map(str::to_owned), <()>::convert(behavior)));
+    }
+
+    #[doc(hidden)]
+    #[must_use]
+    pub fn and(mut self, later: Self) -> Self {
+        self.0.extend(later.0);
+        self
     }
 
     #[doc(hidden)]

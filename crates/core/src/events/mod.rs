@@ -8,11 +8,11 @@ mod handler;
 pub(crate) mod hub;
 mod list;
 
-pub use behavior::{Behavior, Behaviors, Handlers};
+pub use behavior::{Behavior, Behaviors, Handlers, On, on};
 pub use event::Event;
 #[doc(hidden)]
 pub use event::EventType;
-pub(crate) use handler::AnyHandler;
+pub(crate) use handler::{AnyHandler, AsyncCall};
 pub use handler::{Handler, IntoHandler, Method, Outcome};
 pub(crate) use list::Position;
 pub use list::{Events, HandlerId};

@@ -13,6 +13,8 @@ pub fn slug(text: &str) -> String {
 #[must_use]
 pub struct Slugger {
     transliterate: bool,
+    lowercase: bool,
+    replacement: String,
 }
 
 impl Slugger {
@@ -20,6 +22,8 @@ impl Slugger {
     pub fn new() -> Self {
         Self {
             transliterate: true,
+            lowercase: true,
+            replacement: "-".to_owned(),
         }
     }
 
@@ -29,11 +33,24 @@ impl Slugger {
         self
     }
 
-    /// The lower-case words of `text` joined by `-`. Empty if it has no letter or digit.
+    /// Whether capitals become small letters, as they do by default.
+    pub fn lowercase(mut self, lowercase: bool) -> Self {
+        self.lowercase = lowercase;
+        self
+    }
+
+    /// What stands between the words: by default `-`.
+    pub fn replacement(mut self, replacement: &str) -> Self {
+        replacement.clone_into(&mut self.replacement);
+        self
+    }
+
+    /// The words of `text`, joined. Empty if it has no letter or digit.
     pub fn slug(&self, text: &str) -> String {
         let mut words = String::new();
         for c in text.nfc() {
-            if c.is_whitespace() || matches!(c, '-' | '=' | '\u{2010}'..='\u{2015}') {
+            let is_dash = matches!(c, '-' | '=' | '\u{2010}'..='\u{2015}');
+            if c.is_whitespace() || is_dash || self.replacement.contains(c) {
                 words.push(' ');
             } else if !c.is_alphanumeric() && !is_combining_mark(c) {
                 // Punctuation and emoji vanish without splitting a word: `Don't` gives `dont`.
@@ -50,8 +67,17 @@ impl Slugger {
             }
         }
         // Dropping punctuation and changing case can leave a letter and its accent apart.
-        let words: String = words.to_lowercase().nfc().collect();
-        words.split_whitespace().collect::<Vec<_>>().join("-")
+        let words: String = if self.lowercase {
+            words.to_lowercase()
+        } else {
+            words
+        }
+        .nfc()
+        .collect();
+        words
+            .split_whitespace()
+            .collect::<Vec<_>>()
+            .join(&self.replacement)
     }
 }
 

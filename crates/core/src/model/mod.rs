@@ -1,33 +1,37 @@
-//! What the rest of the framework may ask of a model without knowing how it is stored.
+//! Models: attributes with labels, rules and errors, filled from input and exported again.
+//!
+//! A [`Form`] and an active record are both a [`Model`]. The macros that define them only list
+//! their attributes; loading, validating and exporting are the same code for all.
 
+mod addressable;
+mod attribute;
+mod base;
+pub(crate) mod convert;
+pub(crate) mod definition;
+pub(crate) mod derived;
+mod dynamic;
+mod errors;
+mod events;
+pub(crate) mod export;
+mod fields;
+pub(crate) mod form;
+mod input;
+pub(crate) mod rules;
+mod scenarios;
+pub(crate) mod state;
+mod upload;
+pub(crate) mod validation;
 pub(crate) mod view;
 
-/// A loaded record that a link can point to.
-#[diagnostic::on_unimplemented(
-    message = "a link cannot point to `{Self}`",
-    note = "pass a record, or name the parameter: `route!(\"view\", id = 7)`"
-)]
-pub trait Addressable: Sync {
-    /// The path of its class, as [`std::any::type_name`] gives it.
-    fn class(&self) -> &str;
-
-    /// The attributes of its primary key.
-    fn key_attributes(&self) -> Vec<&str>;
-
-    /// An attribute as text: `slug`, or `author.slug` through a loaded relation.
-    fn attribute(&self, path: &str) -> Option<String>;
-}
-
-impl<T: Addressable + ?Sized> Addressable for &T {
-    fn class(&self) -> &str {
-        T::class(self)
-    }
-
-    fn key_attributes(&self) -> Vec<&str> {
-        T::key_attributes(self)
-    }
-
-    fn attribute(&self, path: &str) -> Option<String> {
-        T::attribute(self, path)
-    }
-}
+pub use addressable::Addressable;
+pub use attribute::Attribute;
+pub use base::Model;
+pub use dynamic::DynamicModel;
+pub use errors::{Errors, ValidationError};
+pub use events::{AfterValidate, BeforeValidate};
+pub use fields::Fields;
+pub use form::Form;
+pub use input::{Input, Posted};
+pub use rules::{IntoRule, Rule, Rules};
+pub use scenarios::{DEFAULT_SCENARIO, Scenarios};
+pub use upload::UploadedFile;

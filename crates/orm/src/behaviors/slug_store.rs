@@ -2,18 +2,33 @@
 
 use async_trait::async_trait;
 use sea_orm::sea_query::Condition;
-use sea_orm::{ColumnTrait, EntityTrait, ModelTrait, QueryFilter, QuerySelect};
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QuerySelect};
 use yiron_core::Result;
 
 use crate::Db;
-use crate::record::plumbing::key_columns;
+use crate::record::columns::{own_row, same};
 use crate::record::{ActiveRecord, ColumnOf};
+
+/// The slugs that a wanted one could collide with, numbered or not.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Namesakes {
+    /// The slug without a number.
+    pub slug: String,
+    /// What each numbered one starts with. It has no `%`, `_` or `\`.
+    pub prefix: String,
+}
 
 /// Knows which slugs are taken. The record's own column is one store, the shared table another.
 #[async_trait]
 pub trait SlugStore<R: ActiveRecord>: Send + Sync + 'static {
-    /// The slugs that start with `prefix` and that `record` may not take. A prefix has no `%` or `_`.
-    async fn taken(&self, db: &Db, record: &R, prefix: &str) -> Result<Vec<String>>;
+    /// The namesakes that `record` may not take.
+    async fn taken(&self, db: &Db, record: &R, namesakes: &Namesakes) -> Result<Vec<String>>;
+
+    /// Whether the word means something else where the record's slug stands in a URL.
+    fn is_reserved(&self, _db: &Db, _record: &R, _slug: &str) -> bool {
+        false
+    }
 
     /// Whether the record has moved to where its slug may be taken.
     fn has_moved(&self, record: &R) -> bool;
@@ -29,39 +44,22 @@ pub trait SlugStore<R: ActiveRecord>: Send + Sync + 'static {
     }
 }
 
-/// The slugs of the rows that have the same values in `scope`.
+/// The namesakes in the other rows that have the same values in `scope`.
 pub(super) async fn taken_in_column<R: ActiveRecord>(
     db: &Db,
     record: &R,
     slug: ColumnOf<R>,
     scope: &[ColumnOf<R>],
-    prefix: &str,
+    namesakes: &Namesakes,
 ) -> Result<Vec<String>> {
-    let same = |column: ColumnOf<R>| {
-        let value = record.state().model.get(column);
-        if value.is_some() {
-            column.eq(value)
-        } else {
-            column.is_null()
-        }
-    };
-    let mut others = scope.iter().copied().map(same).fold(
-        Condition::all().add(slug.starts_with(prefix)),
-        Condition::add,
-    );
-    if !record.is_new_record() {
-        others = others.add(
-            key_columns::<R>()
-                .map(same)
-                .fold(Condition::all(), Condition::add)
-                .not(),
-        );
-    }
-    Ok(R::Entity::find()
-        .select_only()
-        .column(slug)
-        .filter(others)
-        .into_tuple()
-        .all(db)
-        .await?)
+    let others = Condition::all()
+        .add(
+            Condition::any()
+                .add(slug.eq(&namesakes.slug))
+                .add(slug.starts_with(&namesakes.prefix)),
+        )
+        .add(same::<R>(&record.state().model, scope.iter().copied()))
+        .add_option(own_row(record).map(Condition::not));
+    let slugs = R::Entity::find().select_only().column(slug).filter(others);
+    Ok(slugs.into_tuple().all(db).await?)
 }

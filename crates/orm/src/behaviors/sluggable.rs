@@ -3,16 +3,24 @@
 use std::collections::HashSet;
 
 use sea_orm::sea_query::StringLen;
-use sea_orm::{ColumnTrait, ColumnType, EntityName, IdenStatic, Iterable, ModelTrait};
+use sea_orm::{ColumnTrait, ColumnType, ModelTrait};
 use yiron_core::events::{Behavior, Event, Handlers};
 use yiron_core::inflector::Slugger;
 use yiron_core::{Error, Result};
 
-use super::SlugStore;
+use super::reserved::SlugPlace;
 use super::slug_store::taken_in_column;
+use super::{Namesakes, SlugStore};
 use crate::Db;
-use crate::record::plumbing::text_of;
+use crate::record::columns::{ColumnOfRecord, column_of, table, value_text};
 use crate::record::{ActiveRecord, AfterDelete, AfterSave, BeforeSave, ColumnOf, ModelOf};
+
+/// Held from choosing a slug until the transaction ends. One lock serves all slugs, so that
+/// transactions that save several records cannot wait for each other.
+pub const SLUG_LOCK: &str = "slug";
+
+/// After so many reserved forms of a slug in a row, all of them are taken to be.
+const RESERVED_TRIES: usize = 20;
 
 /// Room for `-` and a number of up to seven digits.
 const SUFFIX_ROOM: usize = 8;
@@ -27,6 +35,7 @@ pub struct SluggableBehavior<R: ActiveRecord> {
     slug_attribute: Option<ColumnOf<R>>,
     ensure_unique: bool,
     immutable: bool,
+    skips_empty: bool,
     scope: Vec<ColumnOf<R>>,
     slugger: Slugger,
     max_length: Option<usize>,
@@ -35,13 +44,11 @@ pub struct SluggableBehavior<R: ActiveRecord> {
 
 impl<R: ActiveRecord> SluggableBehavior<R> {
     /// Makes the column `slug` from these attributes.
-    pub fn new<C>(attributes: impl IntoIterator<Item = C>) -> Self
-    where
-        C: crate::record::plumbing::ColumnOfRecord<Record = R> + Into<ColumnOf<R>>,
-    {
+    pub fn new(attributes: impl IntoIterator<Item = impl ColumnOfRecord<Record = R>>) -> Self {
         Self {
-            attributes: attributes.into_iter().map(Into::into).collect(),
-            slug_attribute: ColumnOf::<R>::iter().find(|column| column.as_str() == "slug"),
+            attributes: attributes.into_iter().map(ColumnOfRecord::column).collect(),
+            slug_attribute: column_of::<R>("slug"),
+            skips_empty: false,
             ensure_unique: false,
             immutable: false,
             scope: Vec::new(),
@@ -81,6 +88,12 @@ impl<R: ActiveRecord> SluggableBehavior<R> {
         self
     }
 
+    /// Makes no slug while a source attribute is empty.
+    pub fn skip_on_empty(mut self) -> Self {
+        self.skips_empty = true;
+        self
+    }
+
     /// Whether letters are spelt in ASCII, as they are by default.
     pub fn transliterate(mut self, transliterate: bool) -> Self {
         self.slugger = self.slugger.transliterate(transliterate);
@@ -102,12 +115,9 @@ impl<R: ActiveRecord> SluggableBehavior<R> {
         })
     }
 
-    fn source_slug(&self, model: &ModelOf<R>) -> String {
-        let texts = self
-            .attributes
-            .iter()
-            .filter_map(|column| text_of(&model.get(*column)));
-        self.slugger.slug(&texts.collect::<Vec<_>>().join(" "))
+    fn sources(&self, model: &ModelOf<R>) -> Vec<String> {
+        let text = |column: &ColumnOf<R>| value_text(&model.get(*column)).unwrap_or_default();
+        self.attributes.iter().map(text).collect()
     }
 
     fn has_moved(&self, record: &R) -> bool {
@@ -118,14 +128,28 @@ impl<R: ActiveRecord> SluggableBehavior<R> {
     /// The slug that the record should have if it is free, or `None` to leave it as it is.
     fn wanted(&self, record: &R, column: ColumnOf<R>) -> Option<String> {
         let model = &record.state().model;
-        let current = text_of(&model.get(column)).unwrap_or_default();
-        let (typed, source) = (self.slugger.slug(&current), self.source_slug(model));
+        let (current, sources) = (
+            value_text(&model.get(column)).unwrap_or_default(),
+            self.sources(model),
+        );
+        let (typed, source) = (
+            self.slugger.slug(&current),
+            self.slugger.slug(&sources.join(" ")),
+        );
+        let is_numbered = current
+            .rsplit_once('-')
+            .is_some_and(|(stem, number)| stem == source && number.parse::<u64>().is_ok());
+        // A change of punctuation leaves a slug alone, unless it can now do without its number.
         let is_retitled = record
             .old_attributes()
-            .is_some_and(|old| self.source_slug(old) != source);
+            .map(|old| self.sources(old))
+            .is_some_and(|old| {
+                old != sources && (is_numbered || self.slugger.slug(&old.join(" ")) != source)
+            });
+        let can_make = !self.skips_empty || sources.iter().all(|text| !text.is_empty());
         if !typed.is_empty() && record.is_changed(column) {
             Some(typed)
-        } else if typed.is_empty() || (is_retitled && !self.immutable) {
+        } else if can_make && (typed.is_empty() || (is_retitled && !self.immutable)) {
             // A title of only emoji or punctuation still needs an address.
             Some(if source.is_empty() {
                 Slugger::new().slug(&table::<R>().replace('_', " "))
@@ -133,12 +157,13 @@ impl<R: ActiveRecord> SluggableBehavior<R> {
                 source
             })
         } else {
-            self.has_moved(record).then_some(current)
+            (!typed.is_empty() && self.has_moved(record)).then_some(current)
         }
     }
 
-    /// One query finds every namesake, however many there are.
-    async fn free(&self, db: &Db, record: &R, column: ColumnOf<R>, wanted: &str) -> Result<String> {
+    /// The first form of `wanted` that is free. One query finds every namesake, however many.
+    async fn free(&self, db: &Db, record: &R, wanted: &str) -> Result<Option<String>> {
+        let column = self.column()?;
         let limit = self
             .max_length
             .unwrap_or(match column.def().get_column_type() {
@@ -155,29 +180,60 @@ impl<R: ActiveRecord> SluggableBehavior<R> {
                 .trim_end_matches('-')
                 .to_owned()
         };
-        let prefix = cut(SUFFIX_ROOM);
-        let prefix = prefix.split(['%', '_', '\\']).next().unwrap_or_default();
-        let mut taken = HashSet::new();
+        let stem = cut(SUFFIX_ROOM);
+        let prefix = if stem == wanted { stem + "-" } else { stem };
+        let prefix = prefix
+            .split(['%', '_', '\\'])
+            .next()
+            .unwrap_or_default()
+            .to_owned();
+        let (namesakes, mut taken) = (
+            Namesakes {
+                slug: cut(0),
+                prefix,
+            },
+            HashSet::new(),
+        );
+        if self.store.is_some() || self.ensure_unique {
+            db.lock_for_transaction(SLUG_LOCK).await?;
+        }
         if let Some(store) = &self.store {
-            taken.extend(store.taken(db, record, prefix).await?);
+            taken.extend(store.taken(db, record, &namesakes).await?);
         }
         if self.ensure_unique {
-            taken.extend(taken_in_column(db, record, column, &self.scope, prefix).await?);
+            taken.extend(taken_in_column(db, record, column, &self.scope, &namesakes).await?);
         }
-        let suffixes =
-            std::iter::once(String::new()).chain((2..).map(|number: u64| format!("-{number}")));
-        let mut slugs = suffixes
-            .take_while(|suffix| suffix.len() < limit)
-            .map(|suffix| cut(suffix.len()) + &suffix);
-        slugs
-            .find(|slug| !taken.contains(slug))
-            .ok_or_else(|| Error::internal(format!("no free slug fits in {limit} characters")))
+        let is_reserved = |slug: &str| {
+            db.reserved_slugs()
+                .has(SlugPlace::ColumnOf(table::<R>()), slug)
+                || self
+                    .store
+                    .as_ref()
+                    .is_some_and(|store| store.is_reserved(db, record, slug))
+        };
+        let numbers = (2..10_u32.pow(7)).map(|number| format!("-{number}"));
+        let suffixes = std::iter::once(String::new())
+            .chain(numbers)
+            .take_while(|it| it.len() < limit);
+        let slugs = suffixes.map(|suffix| cut(suffix.len()) + &suffix);
+        Ok(slugs
+            .filter(|slug| !taken.contains(slug))
+            .take(RESERVED_TRIES)
+            .find(|it| !is_reserved(it)))
     }
 
     async fn before_save(&self, event: &mut Event<BeforeSave<R>>) -> Result<()> {
         let column = self.column()?;
         if let Some(wanted) = self.wanted(&event.record, column) {
-            let slug = self.free(&event.db, &event.record, column, &wanted).await?;
+            let mut slug = self.free(&event.db, &event.record, &wanted).await?;
+            if slug.is_none() {
+                // A rule such as `post-<id>` claims every numbered form, so the number goes first.
+                slug = self
+                    .free(&event.db, &event.record, &format!("1-{wanted}"))
+                    .await?;
+            }
+            let slug =
+                slug.ok_or_else(|| Error::internal(format!("no free slug fits `{wanted}`")))?;
             event
                 .record
                 .state_mut()
@@ -189,7 +245,7 @@ impl<R: ActiveRecord> SluggableBehavior<R> {
 
     async fn after_save(&self, event: &mut Event<AfterSave<R>>) -> Result<()> {
         let (column, record) = (self.column()?, &event.record);
-        match (&self.store, text_of(&record.state().model.get(column))) {
+        match (&self.store, value_text(&record.state().model.get(column))) {
             (Some(store), Some(slug)) if record.is_changed(column) || store.has_moved(record) => {
                 store.saved(&event.db, record, &slug).await
             }
@@ -211,8 +267,4 @@ impl<R: ActiveRecord> Behavior for SluggableBehavior<R> {
         handlers.on(Self::after_save);
         handlers.on(Self::after_delete);
     }
-}
-
-fn table<R: ActiveRecord>() -> &'static str {
-    R::Entity::default().table_name()
 }

@@ -1,24 +1,31 @@
 //! The `db` component.
 
-use std::any::TypeId;
-use std::collections::HashMap;
 use std::fmt;
+use std::num::NonZeroU32;
 use std::sync::Arc;
+use std::time::Duration;
 
 use async_trait::async_trait;
-use parking_lot::RwLock;
 use sea_orm::{
     ConnectionTrait, DatabaseConnection, DbBackend, DbErr, ExecResult, QueryResult, Statement,
 };
-use yiron_core::__private::{EventHub, Registration, inventory};
+use yiron_core::__private::{Registration, inventory};
 use yiron_core::Result;
+use yiron_core::check::Mistake;
 use yiron_core::class::{Class, Component};
-use yiron_core::di::{Dependency, Inject, Plan, Recipe};
+use yiron_core::di::{Dependency, Inject, Plan, Recipe, Services};
 use yiron_core::events::Events;
 
+use super::gate::{Gate, Turn};
 use super::pool::Pool;
+use super::replicas::Replicas;
 use super::transaction::Open;
-use crate::record::{ActiveRecord, events};
+use super::watch::Watchers;
+use crate::behaviors::reserved::ReservedSlugs;
+use crate::record::ActiveRecord;
+
+/// The primary is there to fall back on, so a replica is given up on sooner.
+const REPLICA_TIMEOUT: Duration = Duration::from_secs(2);
 
 /// A database, or a transaction in one. Clones are cheap, and the first query connects.
 ///
@@ -26,27 +33,77 @@ use crate::record::{ActiveRecord, events};
 #[derive(Clone)]
 pub struct Db {
     pub(super) shared: Arc<Shared>,
-    pub(super) transaction: Option<Open>,
+    pub(super) transaction: Option<Arc<Open>>,
+    pub(super) skips_replicas: bool,
 }
 
 pub(super) struct Shared {
     pub(super) pool: Pool,
-    hub: EventHub,
-    /// The events of each record class, with its behaviours attached.
-    records: RwLock<HashMap<TypeId, Events>>,
+    replicas: Replicas,
+    /// SQLite has one writer at a time. The others wait here, where they hold no connection.
+    writers: Gate,
+    pub(super) local_lock: Arc<tokio::sync::Mutex<()>>,
+    pub(super) watchers: Arc<Watchers>,
+    reserved: Arc<ReservedSlugs>,
+    services: Services,
 }
 
 impl Component for Db {
     fn plan(plan: &mut Plan) -> Recipe<Self> {
-        let hub = plan.event_hub();
-        Recipe::from(Pool::plan(plan)).map(move |pool| Self {
-            shared: Arc::new(Shared {
-                pool,
-                hub: hub.clone(),
-                records: RwLock::default(),
-            }),
-            transaction: None,
-        })
+        let size: Option<NonZeroU32> = plan.optional("pool_size", || None);
+        let [timeout, retry_interval] =
+            [("timeout", 10), ("replica_retry_interval", 60)].map(|(key, default)| {
+                Duration::from_secs(plan.optional::<u32>(key, || default).into())
+            });
+        let at = plan.origin_of("url");
+        let pool = plan
+            .required("url")
+            .and_then(|url| Pool::plan(plan, url, &at, size, timeout));
+        let mut replicas = Vec::new();
+        for entry in plan.list("replicas") {
+            let (at, timeout) = (entry.origin(), timeout.min(REPLICA_TIMEOUT));
+            let replica = plan
+                .read(&entry)
+                .and_then(|url| Pool::plan(plan, url, at, size, timeout));
+            if replica
+                .as_ref()
+                .zip(pool.as_ref())
+                .is_some_and(|(a, b)| a.backend != b.backend)
+            {
+                plan.report(Mistake::new(
+                    at,
+                    "a replica must be the same kind of database as `url`",
+                ));
+            }
+            replicas.extend(replica);
+        }
+        let services = plan.dependency::<Services>(None, None);
+        let parts = (
+            Recipe::from(pool),
+            replicas,
+            services,
+            plan.shared(),
+            plan.shared(),
+        );
+        Recipe::new(
+            parts,
+            move |(pool, replicas, services, watchers, reserved), scope| async move {
+                let shared = Shared {
+                    pool: pool.make(&scope).await?,
+                    replicas: Replicas::new(replicas, retry_interval),
+                    writers: Gate::default(),
+                    local_lock: Arc::default(),
+                    services: services.make(&scope).await?,
+                    watchers,
+                    reserved,
+                };
+                Ok(Self {
+                    shared: Arc::new(shared),
+                    transaction: None,
+                    skips_replicas: false,
+                })
+            },
+        )
     }
 }
 
@@ -63,35 +120,85 @@ impl Inject for Db {
 }
 
 impl Db {
-    /// SeaORM's own connection pool, outside any transaction.
+    /// The same database without its replicas, for a read that must see what was just written.
+    #[must_use]
+    pub fn primary(&self) -> Self {
+        Self {
+            skips_replicas: true,
+            ..self.clone()
+        }
+    }
+
+    /// SeaORM's own pool of connections to the primary, outside any transaction.
     pub async fn connection(&self) -> Result<&DatabaseConnection> {
         Ok(self.shared.pool.connection().await?)
     }
 
-    /// The handlers and behaviours of the record class `R` on this database.
+    /// The handlers and behaviours of the record class `R` in this application.
     pub fn events<R: ActiveRecord>(&self) -> Result<Events> {
-        let class = TypeId::of::<R>();
-        if let Some(events) = self.shared.records.read().get(&class) {
-            return Ok(events.clone());
-        }
-        let events = self.shared.hub.factory(&[class], events::all::<R>())();
-        events.attach_behaviors(R::behaviors())?;
-        Ok(self
-            .shared
-            .records
-            .write()
-            .entry(class)
-            .or_insert(events)
-            .clone())
+        self.shared.services.events::<R>()
     }
+
+    #[doc(hidden)]
+    pub fn reserved_slugs(&self) -> &ReservedSlugs {
+        &self.shared.reserved
+    }
+
+    pub(crate) fn is_same_database(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.shared, &other.shared)
+    }
+
+    pub(super) async fn turn_to_write(&self) -> Result<Option<Turn>, DbErr> {
+        let Shared { pool, writers, .. } = &*self.shared;
+        match pool.backend {
+            DbBackend::Sqlite => writers.enter(pool.timeout).await.map(Some),
+            _ => Ok(None),
+        }
+    }
+
+    async fn on_replica(&self, statement: &Statement) -> Option<Result<Vec<QueryResult>, DbErr>> {
+        let Self {
+            shared,
+            transaction,
+            skips_replicas,
+        } = self;
+        if shared.replicas.is_empty() || transaction.is_some() || *skips_replicas {
+            return None;
+        }
+        let sql = statement.sql.to_ascii_uppercase();
+        let locks = [
+            "FOR UPDATE",
+            "FOR NO KEY",
+            "FOR SHARE",
+            "FOR KEY",
+            "IN SHARE MODE",
+        ];
+        if !is_select(&sql) || locks.iter().any(|lock| sql.contains(lock)) {
+            return None;
+        }
+        Box::pin(shared.replicas.query(statement)).await
+    }
+}
+
+fn is_select(sql: &str) -> bool {
+    sql.trim_start()
+        .get(..6)
+        .is_some_and(|word| word.eq_ignore_ascii_case("select"))
 }
 
 /// Calls a method of the transaction if there is one, and else of the pool.
 macro_rules! forward {
-    ($db:ident.$method:ident($argument:ident)) => {
+    ($db:ident.$method:ident($argument:ident), $sql:expr) => {
         match &$db.transaction {
             Some(open) => open.get().await?.$method($argument).await,
-            None => $db.shared.pool.connection().await?.$method($argument).await,
+            None => {
+                let _turn = if is_select($sql) {
+                    None
+                } else {
+                    $db.turn_to_write().await?
+                };
+                $db.shared.pool.connection().await?.$method($argument).await
+            }
         }
     };
 }
@@ -104,27 +211,40 @@ impl ConnectionTrait for Db {
 
     async fn execute_raw(&self, statement: Statement) -> Result<ExecResult, DbErr> {
         trace(&statement);
-        forward!(self.execute_raw(statement))
+        forward!(self.execute_raw(statement), &statement.sql)
     }
 
     async fn execute_unprepared(&self, sql: &str) -> Result<ExecResult, DbErr> {
-        forward!(self.execute_unprepared(sql))
+        forward!(self.execute_unprepared(sql), sql)
     }
 
     async fn query_one_raw(&self, statement: Statement) -> Result<Option<QueryResult>, DbErr> {
         trace(&statement);
-        forward!(self.query_one_raw(statement))
+        match self.on_replica(&statement).await {
+            Some(rows) => Ok(rows?.into_iter().next()),
+            None => forward!(self.query_one_raw(statement), &statement.sql),
+        }
     }
 
     async fn query_all_raw(&self, statement: Statement) -> Result<Vec<QueryResult>, DbErr> {
         trace(&statement);
-        forward!(self.query_all_raw(statement))
+        match self.on_replica(&statement).await {
+            Some(rows) => rows,
+            None => forward!(self.query_all_raw(statement), &statement.sql),
+        }
     }
 }
 
 /// Without the bound values, which may be secret.
 fn trace(statement: &Statement) {
     tracing::debug!(target: "yiron::db", "{}", statement.sql);
+}
+
+/// Validation with a database looks rows up in it, inside its transaction if it is one.
+impl From<&Db> for Services {
+    fn from(db: &Db) -> Self {
+        db.shared.services.clone().with_connection(db.primary())
+    }
 }
 
 impl fmt::Debug for Db {

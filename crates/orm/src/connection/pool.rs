@@ -7,7 +7,7 @@ use std::time::Duration;
 use sea_orm::sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode};
 use sea_orm::{ConnectOptions, Database, DatabaseConnection, DbBackend, DbErr, RuntimeErr};
 use tokio::sync::OnceCell;
-use yiron_core::check::Mistake;
+use yiron_core::check::{Mistake, Origin};
 use yiron_core::di::Plan;
 
 #[derive(Clone)]
@@ -15,17 +15,21 @@ pub(super) struct Pool {
     pub(super) backend: DbBackend,
     url: String,
     /// The file of an SQLite database that is not in memory.
-    file: Option<PathBuf>,
+    pub(super) file: Option<PathBuf>,
     size: u32,
-    timeout: Duration,
+    pub(super) timeout: Duration,
     connection: OnceCell<DatabaseConnection>,
 }
 
 impl Pool {
-    pub(super) fn plan(plan: &mut Plan) -> Option<Self> {
-        let size: Option<NonZeroU32> = plan.optional("pool_size", || None);
-        let timeout = Duration::from_secs(plan.optional::<u32>("timeout", || 10).into());
-        let (url, at): (String, _) = (plan.required("url")?, plan.origin_of("url"));
+    /// `at` is where the URL was written.
+    pub(super) fn plan(
+        plan: &mut Plan,
+        url: String,
+        at: &Origin,
+        size: Option<NonZeroU32>,
+        timeout: Duration,
+    ) -> Option<Self> {
         // The messages leave the URL out: it may hold a password.
         let (scheme, rest) = url.split_once(':').unwrap_or_default();
         let (backend, feature) = match scheme {
@@ -40,7 +44,7 @@ impl Pool {
             ),
             _ => {
                 let mistake = Mistake::new(
-                    &at,
+                    at,
                     "expected a URL that starts with `sqlite:`, `postgres:` or `mysql:`",
                 );
                 plan.report(mistake.suggest(scheme, ["sqlite", "postgres", "mysql"]));
@@ -49,7 +53,7 @@ impl Pool {
         };
         if let Some(feature) = feature {
             plan.report(Mistake::new(
-                &at,
+                at,
                 format!("this database needs the cargo feature `{feature}` of `yiron`"),
             ));
         }
@@ -66,7 +70,7 @@ impl Pool {
         } else if backend == DbBackend::Sqlite {
             let options = url
                 .parse::<SqliteConnectOptions>()
-                .map_err(|error| plan.report(Mistake::new(&at, error.to_string())))
+                .map_err(|error| plan.report(Mistake::new(at, error.to_string())))
                 .ok()?;
             if rest.contains(":memory:") || rest.contains("mode=memory") {
                 // Connections to one database in memory lock each other's tables without waiting.
@@ -75,7 +79,7 @@ impl Pool {
                 let path = plan
                     .aliases()
                     .get(&options.get_filename().to_string_lossy());
-                let path = path.map_err(|error| plan.report(error.at(&at))).ok()?;
+                let path = path.map_err(|error| plan.report(error.at(at))).ok()?;
                 pool.file =
                     Some(PathBuf::from(plan.aliases().get("@app").unwrap_or_default()).join(path));
                 pool.size = size.map_or(4, u32::from);
@@ -89,6 +93,17 @@ impl Pool {
             Some(connection) => Ok(connection),
             None => Box::pin(self.connection.get_or_try_init(|| self.connect())).await,
         }
+    }
+
+    /// One connection outside the pool, which stays open until it is closed or dropped.
+    pub(super) async fn dedicated(&self) -> Result<DatabaseConnection, DbErr> {
+        let mut options = ConnectOptions::new(&self.url);
+        options
+            .max_connections(1)
+            .idle_timeout(None)
+            .max_lifetime(None);
+        options.acquire_timeout(self.timeout).sqlx_logging(false);
+        Database::connect(options).await
     }
 
     async fn connect(&self) -> Result<DatabaseConnection, DbErr> {

@@ -1,27 +1,45 @@
 //! Transactions.
 
+use std::collections::{HashMap, HashSet};
 use std::ops::Deref;
 use std::sync::Arc;
 
+use parking_lot::Mutex;
 use sea_orm::{
-    DatabaseTransaction, DbErr, SqliteTransactionMode, TransactionOptions, TransactionTrait,
+    DatabaseTransaction, DbBackend, DbErr, IsolationLevel, SqliteTransactionMode,
+    TransactionOptions, TransactionTrait,
 };
 use tokio::sync::{RwLock, RwLockReadGuard};
 use yiron_core::Result;
+use yiron_core::di::Services;
 
 use super::Db;
+use super::gate::{Gate, Turn};
+use super::lock::Lock;
 
-/// A transaction as the clones of its [`Db`] share it. It is empty once it has ended.
-#[derive(Clone)]
-pub(super) struct Open(Arc<RwLock<Option<DatabaseTransaction>>>);
+/// A transaction as the clones of its [`Db`] share it.
+pub(super) struct Open {
+    /// Empty once it has ended.
+    inner: RwLock<Option<DatabaseTransaction>>,
+    /// Savepoints form a stack, so those of concurrent tasks must not overlap.
+    savepoints: Gate,
+    pub(super) held: Arc<Mutex<Held>>,
+}
+
+/// What lasts until the outermost transaction ends.
+#[derive(Default)]
+pub(super) struct Held {
+    pub(super) locks: HashMap<&'static str, Lock>,
+    pub(super) changed: HashSet<&'static str>,
+}
 
 impl Open {
     pub(super) async fn get(&self) -> Result<RwLockReadGuard<'_, DatabaseTransaction>, DbErr> {
-        RwLockReadGuard::try_map(self.0.read().await, Option::as_ref).map_err(|_| ended())
+        RwLockReadGuard::try_map(self.inner.read().await, Option::as_ref).map_err(|_| ended())
     }
 
     async fn take(&self) -> Result<DatabaseTransaction, DbErr> {
-        self.0.write().await.take().ok_or_else(ended)
+        self.inner.write().await.take().ok_or_else(ended)
     }
 }
 
@@ -33,48 +51,92 @@ fn ended() -> DbErr {
 #[must_use = "a transaction is rolled back unless it is committed"]
 pub struct Transaction {
     db: Db,
-    open: Open,
+    open: Arc<Open>,
+    is_outermost: bool,
+    turn: Option<Turn>,
 }
 
 impl Db {
-    /// Starts a transaction, or inside one a savepoint.
+    /// Starts a transaction, or inside one a savepoint. It sees what others have committed since.
     pub async fn begin(&self) -> Result<Transaction> {
-        // SQLite refuses a reader that turns writer at once; one that starts as a writer waits.
-        let options = TransactionOptions {
-            sqlite_transaction_mode: Some(SqliteTransactionMode::Immediate),
-            ..Default::default()
-        };
-        let transaction = match &self.transaction {
-            Some(open) => open.get().await?.begin().await?,
+        let pool = &self.shared.pool;
+        let (turn, transaction, held) = match &self.transaction {
+            Some(open) => {
+                let turn = open.savepoints.enter(pool.timeout).await?;
+                (
+                    Some(turn),
+                    open.get().await?.begin().await?,
+                    open.held.clone(),
+                )
+            }
             None => {
-                self.shared
-                    .pool
-                    .connection()
-                    .await?
-                    .begin_with_options(options)
-                    .await?
+                let options = TransactionOptions {
+                    // SQLite refuses a reader that turns writer at once; one that starts as a writer waits.
+                    sqlite_transaction_mode: Some(SqliteTransactionMode::Immediate),
+                    // MySQL would otherwise go on reading from before a lock that it waited for.
+                    isolation_level: (pool.backend == DbBackend::MySql)
+                        .then_some(IsolationLevel::ReadCommitted),
+                    access_mode: None,
+                };
+                let turn = self.turn_to_write().await?;
+                (
+                    turn,
+                    pool.connection().await?.begin_with_options(options).await?,
+                    Arc::default(),
+                )
             }
         };
-        let open = Open(Arc::new(RwLock::new(Some(transaction))));
+        let inner = RwLock::new(Some(transaction));
+        let open = Arc::new(Open {
+            inner,
+            savepoints: Gate::default(),
+            held,
+        });
         Ok(Transaction {
             db: Db {
-                shared: self.shared.clone(),
                 transaction: Some(open.clone()),
+                ..self.clone()
             },
             open,
+            is_outermost: self.transaction.is_none(),
+            turn,
         })
     }
 }
 
 impl Transaction {
     /// Makes its changes last.
-    pub async fn commit(self) -> Result<()> {
-        Ok(self.open.take().await?.commit().await?)
+    pub async fn commit(mut self) -> Result<()> {
+        self.open.take().await?.commit().await?;
+        for table in self.release().await {
+            self.db.shared.watchers.notify(table).await;
+        }
+        Ok(())
     }
 
     /// Undoes its changes.
-    pub async fn rollback(self) -> Result<()> {
-        Ok(self.open.take().await?.rollback().await?)
+    pub async fn rollback(mut self) -> Result<()> {
+        self.open.take().await?.rollback().await?;
+        self.release().await;
+        Ok(())
+    }
+
+    fn take_held(&mut self) -> Held {
+        self.turn = None;
+        if self.is_outermost {
+            std::mem::take(&mut self.open.held.lock())
+        } else {
+            Held::default()
+        }
+    }
+
+    /// Gives up its locks, and tells which tables it changed.
+    async fn release(&mut self) -> HashSet<&'static str> {
+        let Held { locks, changed } = self.take_held();
+        for lock in locks.into_values() {
+            lock.release().await;
+        }
+        changed
     }
 
     pub(crate) async fn inner(&self) -> Result<RwLockReadGuard<'_, DatabaseTransaction>> {
@@ -90,11 +152,18 @@ impl Deref for Transaction {
     }
 }
 
+impl From<&Transaction> for Services {
+    fn from(transaction: &Transaction) -> Self {
+        Self::from(&transaction.db)
+    }
+}
+
 /// Ends it even if a clone of its `Db` is still around, which would otherwise keep its locks.
 impl Drop for Transaction {
     fn drop(&mut self) {
-        if let Ok(mut open) = self.open.0.try_write() {
-            open.take();
+        if let Ok(mut inner) = self.open.inner.try_write() {
+            inner.take();
         }
+        self.take_held();
     }
 }

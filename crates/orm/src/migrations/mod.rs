@@ -1,7 +1,11 @@
 //! Migrations: SeaORM's, applied with a history that several crates can share.
 
+mod create;
+mod history;
 mod runner;
 
+pub use create::CreatedMigration;
+pub use history::AppliedMigration;
 pub use runner::{MigrationRunner, WithMigrations};
 
 /// What a file of migrations uses: SeaORM's migration prelude and its column helpers.

@@ -1,36 +1,52 @@
 //! What every record can do.
 
-use std::sync::Arc;
-
-use sea_orm::{
-    ActiveModelTrait, EntityTrait, IntoActiveModel, Iterable, ModelTrait, PrimaryKeyTrait,
-};
+use sea_orm::{EntityTrait, Iterable, ModelTrait};
+use yiron_core::__private::Definition;
+use yiron_core::class::short_name;
 use yiron_core::events::Behaviors;
-use yiron_core::{Error, Result};
+use yiron_core::model::{Fields, Rules, Scenarios};
+use yiron_core::{Result, model_declarations};
 
-use super::plumbing::{ActiveModelOf, KeyOf, KeyValueOf, Record, RecordState, key_columns};
-use super::{AfterDelete, AfterSave, BeforeDelete, BeforeSave, ColumnOf, ModelOf, Query};
+use super::plumbing::{KeyValueOf, Record, RecordState};
+use super::{ColumnOf, ModelOf, inheritance, write};
 use crate::Db;
+use crate::query::Query;
+use crate::relations::{Relation, With, link};
 
 /// A row of a table. Implement it for the type that `#[record]` defines, even with an empty block.
+///
+/// The methods down to [`optimistic_lock`](Self::optimistic_lock) are there to be overridden.
 #[diagnostic::on_unimplemented(message = "`{Self}` needs `impl ActiveRecord for {Self} {{}}`")]
 pub trait ActiveRecord: Record {
-    /// The behaviours of the class. One set serves all its records.
-    fn behaviors() -> Behaviors {
-        Behaviors::default()
+    model_declarations!();
+
+    /// What every query for the class starts with, those that load it as a relation included.
+    fn default_scope(query: Query<Self>) -> Query<Self> {
+        query
     }
 
-    /// A record that is not saved yet, with each field at its type's default.
+    /// The integer column that counts a row's versions. With it, a save or a delete fails with a
+    /// 409 if the row has changed since that version was read.
+    fn optimistic_lock() -> Option<ColumnOf<Self>> {
+        Self::DISCRIMINATOR.and_then(|_| Self::Parent::optimistic_lock())
+    }
+
+    /// A record that is not saved yet, with each attribute at its default.
     fn new() -> Self {
         Self::from_state(RecordState::new(Self::blank()))
     }
 
-    /// A query for all records of the class.
+    /// A query for all records in the default scope.
     fn find() -> Query<Self> {
-        Query::from(Self::Entity::find())
+        inheritance::scoped(Self::find_unscoped())
     }
 
-    /// A query for the record with this primary key.
+    /// A query for all records, whatever the default scope says.
+    fn find_unscoped() -> Query<Self> {
+        inheritance::of_class(Query::from(Self::Entity::find()))
+    }
+
+    /// A query for the record with this primary key: a tuple, if it has several columns.
     fn find_by_id(key: impl Into<KeyValueOf<Self>>) -> Query<Self> {
         Self::find().by_id(key)
     }
@@ -59,92 +75,90 @@ pub trait ActiveRecord: Record {
             .is_none_or(|old| old.get(column) != self.state().model.get(column))
     }
 
-    /// Inserts it, or updates the columns that changed. False if a handler cancelled the save.
+    /// The columns that a save would write.
+    fn dirty_attributes(&self) -> Vec<ColumnOf<Self>> {
+        ColumnOf::<Self>::iter()
+            .filter(|column| self.is_changed(*column))
+            .collect()
+    }
+
+    /// Validates it, then inserts it or updates the columns that changed.
     ///
-    /// The row and all that behaviours write are one transaction. Unless that commits, the record
-    /// stays as it was.
+    /// False if it is not valid or a handler cancelled. The row and all that behaviours write are
+    /// one transaction; unless that commits, the record stays as validation left it.
     fn save(&mut self, db: &Db) -> impl Future<Output = Result<bool>> + Send {
-        async move {
-            let (events, transaction, is_insert) = (
-                db.events::<Self>()?,
-                db.begin().await?,
-                self.is_new_record(),
-            );
-            let event = events
-                .trigger(BeforeSave {
-                    record: self.clone(),
-                    db: transaction.clone(),
-                    is_insert,
-                })
-                .await?;
-            if event.is_cancelled() {
-                return transaction.rollback().await.map(|()| false);
-            }
-            let BeforeSave { mut record, db, .. } = event.into_inner();
-            let model = write(&record, &db).await?;
-            record.state_mut().model = model.clone();
-            let mut record = events
-                .trigger(AfterSave {
-                    record,
-                    db,
-                    is_insert,
-                })
-                .await?
-                .into_inner()
-                .record;
-            transaction.commit().await?;
-            record.state_mut().old = Some(Arc::new(model));
-            *self = record;
-            Ok(true)
-        }
+        async move { Ok(self.validate(db).await? && self.save_unvalidated(db).await?) }
+    }
+
+    /// Like [`save`](Self::save), without validation.
+    fn save_unvalidated(&mut self, db: &Db) -> impl Future<Output = Result<bool>> + Send {
+        Box::pin(write::save(self, db))
     }
 
     /// Deletes its row. False if a handler cancelled that, or if the row was gone.
     fn delete(&mut self, db: &Db) -> impl Future<Output = Result<bool>> + Send {
-        async move {
-            let Some(old) = self.old_attributes().cloned() else {
-                return Ok(false);
-            };
-            let (events, transaction) = (db.events::<Self>()?, db.begin().await?);
-            let event = events
-                .trigger(BeforeDelete {
-                    record: self.clone(),
-                    db: transaction.clone(),
-                })
-                .await?;
-            let row: ActiveModelOf<Self> = old.into_active_model();
-            if event.is_cancelled() || row.delete(&*transaction).await?.rows_affected == 0 {
-                return transaction.rollback().await.map(|()| false);
-            }
-            let BeforeDelete { record, db } = event.into_inner();
-            events.trigger(AfterDelete { record, db }).await?;
-            transaction.commit().await?;
-            self.state_mut().old = None;
-            Ok(true)
-        }
+        Box::pin(write::delete(self, db))
     }
-}
 
-async fn write<R: ActiveRecord>(record: &R, db: &Db) -> Result<ModelOf<R>> {
-    let model = &record.state().model;
-    let mut row: ActiveModelOf<R> = model.clone().into_active_model();
-    if record.is_new_record() {
-        row = row.reset_all();
-        // A key that was left at its default is the database's to choose.
-        for key in key_columns::<R>()
-            .filter(|key| KeyOf::<R>::auto_increment() && model.get(*key) == R::blank().get(*key))
-        {
-            row.not_set(key);
-        }
-        return Ok(row.insert(db).await?);
+    /// Reads its row again, and forgets its relations, errors and changes. False if the row is gone.
+    fn refresh(&mut self, db: &Db) -> impl Future<Output = Result<bool>> + Send {
+        write::refresh(self, db)
     }
-    if key_columns::<R>().any(|key| record.is_changed(key)) {
-        return Err(Error::internal(
-            "the primary key of a saved record cannot change",
-        ));
+
+    /// Adds to integer columns in the database itself, so that concurrent counts all arrive.
+    ///
+    /// It triggers no event and writes nothing else. False if the row is gone.
+    fn update_counters(
+        &mut self,
+        db: &Db,
+        steps: impl IntoIterator<Item = (ColumnOf<Self>, i64)>,
+    ) -> impl Future<Output = Result<bool>> + Send {
+        write::update_counters(self, db, steps.into_iter().collect())
     }
-    ColumnOf::<R>::iter()
-        .filter(|column| record.is_changed(*column))
-        .for_each(|column| row.reset(column));
-    Ok(row.update(db).await?)
+
+    /// A query for the records at the other end of a relation.
+    fn related<C: ActiveRecord>(&self, relation: Relation<Self::Entity, C>) -> Query<C> {
+        relation.query_for(&self.state().model)
+    }
+
+    /// Loads a relation, as `Query::with` does.
+    fn load_related(
+        &mut self,
+        db: &Db,
+        relation: impl Into<With<Self::Entity>>,
+    ) -> impl Future<Output = Result<()>> + Send {
+        let relation = relation.into();
+        async move { relation.load(vec![self.state_mut()], db).await }
+    }
+
+    /// Relates `other` to it: by a row in the junction, or else by setting the foreign key of
+    /// whichever has it and saving that one without validation. False if a handler cancelled.
+    fn link<C: ActiveRecord>(
+        &mut self,
+        db: &Db,
+        relation: Relation<Self::Entity, C>,
+        other: &mut C,
+    ) -> impl Future<Output = Result<bool>> + Send {
+        link::link(self, db, relation, other)
+    }
+
+    /// Undoes a link: deletes the junction's row, or sets the foreign key to NULL. False if they
+    /// were not linked, or a handler cancelled.
+    fn unlink<C: ActiveRecord>(
+        &mut self,
+        db: &Db,
+        relation: Relation<Self::Entity, C>,
+        other: &mut C,
+    ) -> impl Future<Output = Result<bool>> + Send {
+        link::unlink(self, db, relation, other)
+    }
+
+    /// Unlinks every record that the relation finds, in one transaction.
+    fn unlink_all<C: ActiveRecord>(
+        &mut self,
+        db: &Db,
+        relation: Relation<Self::Entity, C>,
+    ) -> impl Future<Output = Result<()>> + Send {
+        link::unlink_all(self, db, relation)
+    }
 }

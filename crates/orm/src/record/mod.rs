@@ -1,13 +1,14 @@
-//! Active records: SeaORM models that know how to find, save and delete themselves.
+//! Active records: SeaORM models that validate, find, save and delete themselves.
 
 mod active;
+pub(crate) mod class;
+pub(crate) mod columns;
 pub(crate) mod events;
+pub(crate) mod inheritance;
 pub(crate) mod plumbing;
-mod query;
-mod relation;
+pub(crate) mod write;
 
 pub use active::ActiveRecord;
-pub use events::{AfterDelete, AfterSave, BeforeDelete, BeforeSave};
+pub use events::{AfterDelete, AfterFind, AfterRefresh, AfterSave, BeforeDelete, BeforeSave};
 pub use plumbing::{ColumnOf, ModelOf};
-pub use query::Query;
-pub use relation::{Relation, With};
+pub use write::StaleRecord;

@@ -1,17 +1,12 @@
-//! What `#[record]` implements and calls.
+//! What `#[record]` implements.
 
-use std::any::{Any, type_name};
+use std::any::Any;
 use std::sync::Arc;
 
-use sea_orm::{
-    ActiveModelBehavior, ColumnTrait, EntityName, EntityTrait, IdenStatic, IntoActiveModel,
-    Iterable, ModelTrait, PrimaryKeyToColumn, Value,
-};
+use sea_orm::{ActiveModelBehavior, EntityTrait, IntoActiveModel};
 use serde::Serialize;
-use serde::ser::{SerializeMap, Serializer};
-use yiron_core::__private::{CLASS_FIELD, KEY_FIELD, is_for_view};
-use yiron_core::class::Class;
-use yiron_core::model::Addressable;
+use yiron_core::__private::{AnyModel, Definition, ModelState, Related};
+use yiron_core::model::{Addressable, Model};
 
 use super::ActiveRecord;
 
@@ -28,15 +23,24 @@ pub(crate) type ActiveModelOf<R> = <<R as Record>::Entity as EntityTrait>::Activ
     message = "`{Self}` is not a record",
     note = "put `#[record({Self})]` on the entity's `Model`"
 )]
-pub trait Record: Addressable + Serialize + Clone + Send + Sync + 'static {
+pub trait Record: Model + Addressable + Serialize {
     /// The entity.
     type Entity: EntityTrait<
             Model: IntoActiveModel<ActiveModelOf<Self>> + Sync,
             ActiveModel: ActiveModelBehavior + Send,
         > + Sync;
+    /// The class that it extends, or itself.
+    type Parent: ActiveRecord<Entity = Self::Entity>;
+
+    /// For each column in order, the position and name of its attribute.
+    const COLUMNS: &'static [(usize, &'static str)];
+    /// For a subclass, the attribute that tells its rows from the others.
+    const DISCRIMINATOR: Option<&'static str> = None;
 
     /// A model with the default value in each field.
     fn blank() -> ModelOf<Self>;
+    /// Its attributes and rules, with those that it inherits.
+    fn build_definition() -> Definition;
     /// Wraps the state.
     fn from_state(state: RecordState<Self::Entity>) -> Self;
     /// The state.
@@ -55,44 +59,36 @@ pub trait HasRecord {
     type Record: Record;
 }
 
-/// The link from a column to its record, which lets a behaviour tell its record from its columns.
-pub trait ColumnOfRecord {
-    /// The record.
-    type Record;
-}
-
 /// A model, what the database last had for it, and its loaded relations.
 #[derive(Clone)]
 pub struct RecordState<E: EntityTrait> {
     /// The current values.
     pub model: E::Model,
+    /// Its scenario and errors.
+    pub input: ModelState,
     /// `None` for a record that is not in the database.
     pub(crate) old: Option<Arc<E::Model>>,
-    related: Vec<(&'static str, Arc<dyn Related>)>,
+    pub(crate) related: Vec<(&'static str, Arc<dyn AnyLoaded>)>,
 }
 
 /// The records of one loaded relation.
-trait Related: Any + Send + Sync {
-    fn value(&self) -> &dyn erased_serde::Serialize;
-    fn single(&self) -> Option<&dyn Addressable>;
+pub(crate) struct Loaded<R> {
+    pub(crate) records: Vec<R>,
+    pub(crate) is_many: bool,
 }
 
-struct Loaded<R> {
-    records: Vec<R>,
-    is_many: bool,
+pub(crate) trait AnyLoaded: Any + Send + Sync {
+    fn models(&self) -> Related<'_>;
 }
 
-impl<R: Record> Related for Loaded<R> {
-    fn value(&self) -> &dyn erased_serde::Serialize {
-        match self.records.first() {
-            _ if self.is_many => &self.records,
-            Some(record) => record,
-            None => &(),
+impl<R: Record> AnyLoaded for Loaded<R> {
+    fn models(&self) -> Related<'_> {
+        let mut models = self.records.iter().map(|record| record as &dyn AnyModel);
+        if self.is_many {
+            Related::Many(models.collect())
+        } else {
+            Related::One(models.next())
         }
-    }
-
-    fn single(&self) -> Option<&dyn Addressable> {
-        Some(self.records.first().filter(|_| !self.is_many)?)
     }
 }
 
@@ -100,6 +96,7 @@ impl<E: EntityTrait> RecordState<E> {
     pub(crate) fn new(model: E::Model) -> Self {
         Self {
             model,
+            input: ModelState::default(),
             old: None,
             related: Vec::new(),
         }
@@ -112,167 +109,103 @@ impl<E: EntityTrait> RecordState<E> {
         }
     }
 
+    /// Whether it is in the database.
+    pub fn is_stored(&self) -> bool {
+        self.old.is_some()
+    }
+
+    /// Every loaded relation.
+    pub fn relations(&self) -> Vec<(&'static str, Related<'_>)> {
+        self.related
+            .iter()
+            .map(|(name, loaded)| (*name, loaded.models()))
+            .collect()
+    }
+
+    pub(crate) fn loaded<R: 'static>(&self, name: &str) -> Option<&[R]> {
+        let (_, loaded) = self.related.iter().find(|(other, _)| *other == name)?;
+        Some(&(&**loaded as &dyn Any).downcast_ref::<Loaded<R>>()?.records)
+    }
+
     /// The records of the relation `name`, if it is loaded.
     pub fn related<R: 'static>(&self, name: &str) -> &[R] {
-        let related = self.related.iter().find(|(other, _)| *other == name);
-        let loaded =
-            related.and_then(|(_, related)| (&**related as &dyn Any).downcast_ref::<Loaded<R>>());
-        loaded.map_or(&[], |loaded| &loaded.records)
+        self.loaded(name).unwrap_or_default()
     }
 
-    pub(crate) fn set_related<R: Record>(
-        &mut self,
-        name: &'static str,
-        records: Vec<R>,
-        is_many: bool,
-    ) {
+    pub(crate) fn set_related<R: Record>(&mut self, name: &'static str, loaded: Arc<Loaded<R>>) {
         self.related.retain(|(other, _)| *other != name);
-        self.related
-            .push((name, Arc::new(Loaded { records, is_many })));
+        self.related.push((name, loaded));
     }
 }
 
-/// The fact that marks a class as a record's.
-#[non_exhaustive]
-pub struct RecordClass {
-    /// The path of its type.
-    pub path: &'static str,
-    /// Its table.
-    pub table: &'static str,
-    /// Its columns.
-    pub columns: Vec<(&'static str, sea_orm::ColumnType)>,
-    /// The columns of its primary key.
-    pub key: Vec<&'static str>,
-}
-
-/// The class of the record `R`, defined at `place`.
-pub fn class<R: ActiveRecord>(place: &'static str) -> Class {
-    let fact = RecordClass {
-        path: type_name::<R>(),
-        table: R::Entity::default().table_name(),
-        columns: ColumnOf::<R>::iter()
-            .map(|column| (column.as_str(), column.def().get_column_type().clone()))
-            .collect(),
-        key: key_attributes::<R>(),
-    };
-    Class::named::<R>()
-        .defined_at(place, None)
-        .fact(fact)
-        .finish()
-}
-
-pub(crate) fn key_columns<R: Record>() -> impl Iterator<Item = ColumnOf<R>> {
-    <R::Entity as EntityTrait>::PrimaryKey::iter().map(PrimaryKeyToColumn::into_column)
-}
-
-/// The names of the key columns.
-pub fn key_attributes<R: Record>() -> Vec<&'static str> {
-    key_columns::<R>().map(|column| column.as_str()).collect()
-}
-
-/// A column as text, or through `relation.column` one of a loaded record.
-pub fn attribute<R: Record>(record: &R, path: &str) -> Option<String> {
-    let state = record.state();
-    match path.split_once('.') {
-        Some((name, rest)) => state
-            .related
-            .iter()
-            .find(|(other, _)| *other == name)?
-            .1
-            .single()?
-            .attribute(rest),
-        None => text_of(
-            &state
-                .model
-                .get(ColumnOf::<R>::iter().find(|column| column.as_str() == path)?),
-        ),
-    }
-}
-
-/// A value as it would stand in a URL. `None` for NULL.
-pub fn text_of(value: &Value) -> Option<String> {
-    match value {
-        Value::String(text) => text.clone(),
-        other => match sea_orm::sea_query::value::sea_value_to_json_value(other) {
-            sea_orm::JsonValue::Null => None,
-            sea_orm::JsonValue::String(text) => Some(text.trim_matches('\'').to_owned()),
-            other => Some(other.to_string()),
-        },
-    }
-}
-
-/// The model's fields and the loaded relations. A view also gets what it needs to link to it.
-pub fn serialize<R: Record, S: Serializer>(record: &R, serializer: S) -> Result<S::Ok, S::Error>
-where
-    ModelOf<R>: Serialize,
-{
-    #[derive(Serialize)]
-    struct Both<A, B> {
-        #[serde(flatten)]
-        model: A,
-        #[serde(flatten)]
-        rest: B,
-    }
-    struct Rest<'a, R>(&'a R);
-    impl<R: Record> Serialize for Rest<'_, R> {
-        fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-            let mut map = serializer.serialize_map(None)?;
-            for (name, related) in &self.0.state().related {
-                map.serialize_entry(name, related.value())?;
-            }
-            if is_for_view() {
-                map.serialize_entry(CLASS_FIELD, self.0.class())?;
-                map.serialize_entry(KEY_FIELD, &self.0.key_attributes())?;
-            }
-            map.end()
-        }
-    }
-    Both {
-        model: &record.state().model,
-        rest: Rest(record),
-    }
-    .serialize(serializer)
-}
-
-/// The traits of a record that only hand over to its state.
+/// Makes a record dereference to its model, or a subclass to its parent.
 #[doc(hidden)]
 #[macro_export]
-macro_rules! record_traits {
-    ($record:ident, $model:ident) => {
+macro_rules! record_target {
+    ($record:ident, $target:ty, $(.$field:ident)?) => {
         impl ::core::ops::Deref for $record {
-            type Target = $model;
+            type Target = $target;
 
-            fn deref(&self) -> &$model {
-                &self.0.model
+            fn deref(&self) -> &$target {
+                &self.0$(.$field)?
             }
         }
 
         impl ::core::ops::DerefMut for $record {
-            fn deref_mut(&mut self) -> &mut $model {
-                &mut self.0.model
+            fn deref_mut(&mut self) -> &mut $target {
+                &mut self.0$(.$field)?
             }
         }
+    };
+}
 
-        impl ::core::fmt::Debug for $record {
-            fn fmt(&self, f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
-                f.debug_tuple(::core::stringify!($record))
-                    .field(&self.0.model)
-                    .finish()
-            }
+/// The methods of `AnyModel` that only hand over to a record's state.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! record_model_methods {
+    () => {
+        fn model_state(&self) -> &$crate::__private::ModelState {
+            &$crate::__private::Record::state(self).input
         }
 
-        impl $crate::__private::serde::Serialize for $record {
-            fn serialize<S: $crate::__private::serde::Serializer>(
-                &self,
-                serializer: S,
-            ) -> ::core::result::Result<S::Ok, S::Error> {
-                $crate::__private::serialize(self, serializer)
+        fn model_state_mut(&mut self) -> &mut $crate::__private::ModelState {
+            &mut $crate::__private::Record::state_mut(self).input
+        }
+
+        fn is_stored(&self) -> bool {
+            $crate::__private::Record::state(self).is_stored()
+        }
+
+        fn loaded_relations(
+            &self,
+        ) -> ::std::vec::Vec<(&'static str, $crate::__private::Related<'_>)> {
+            $crate::__private::Record::state(self).relations()
+        }
+
+        fn addressable(&self) -> ::core::option::Option<&dyn $crate::__private::Addressable> {
+            ::core::option::Option::Some(self)
+        }
+    };
+}
+
+/// The traits that are the same for every record.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! record_traits {
+    ($record:ident) => {
+        impl $crate::__private::Model for $record {
+            fn class_behaviors() -> $crate::__private::Behaviors {
+                $crate::__private::behaviors_of::<Self>()
+            }
+
+            fn further_events() -> ::std::vec::Vec<$crate::__private::EventType> {
+                $crate::__private::declared::<Self>()
             }
         }
 
         impl $crate::__private::Addressable for $record {
             fn class(&self) -> &str {
-                ::core::any::type_name::<Self>()
+                $crate::__private::root_class::<Self>()
             }
 
             fn key_attributes(&self) -> ::std::vec::Vec<&str> {

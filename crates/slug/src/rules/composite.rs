@@ -9,15 +9,19 @@ use yiron_core::check::Mistake;
 use yiron_core::class::{ClassBuilder, Component};
 use yiron_core::config::Config;
 use yiron_core::di::{Plan, Recipe};
-use yiron_orm::__private::RecordClass;
+use yiron_orm::__private::{RecordClass, SlugPlace};
 use yiron_web::url::{Link, Parsed, Route, UrlRequest, UrlRule};
 
-use super::tail::{Tail, is_slug, record_class};
+use super::lookups::Lookups;
+use super::tail::{Tail, is_slug, record_class, reserve_paths};
 use crate::{SlugMatch, SlugSource};
 
 /// Looks a path up once, and offers what it finds to its `rules` in order.
 pub struct CompositeSlugUrlRule {
     source: Arc<dyn SlugSource>,
+    lookups: Lookups,
+    /// Tells its cached results from those of a rule with another source.
+    id: String,
     rules: Vec<Arc<dyn Member>>,
     min_length: usize,
 }
@@ -57,14 +61,12 @@ pub(super) fn column(
     default: &str,
 ) -> String {
     let name = plan.optional(key, || default.to_owned());
-    if let Some(class) =
-        class.filter(|class| class.columns.iter().all(|(column, _)| *column != name))
-    {
+    if let Some(class) = class.filter(|class| class.column(&name).is_none()) {
         let mistake = Mistake::new(
             &plan.origin_of(key),
             format!("the table `{}` has no column `{name}`", class.table),
         );
-        plan.report(mistake.suggest(&name, class.columns.iter().map(|(column, _)| column)));
+        plan.report(mistake.suggest(&name, class.columns.iter().map(|(attribute, ..)| attribute)));
     }
     name
 }
@@ -78,7 +80,13 @@ impl Level {
         let class = record_class(plan, class_key);
         let (field, tail) = (
             column(plan, class.as_deref(), field_key, "slug"),
-            Tail::plan(plan),
+            Tail::plan(
+                plan,
+                class
+                    .as_ref()
+                    .filter(|_| parent.is_none())
+                    .map(|it| it.table),
+            ),
         );
         let Some(class) = class else {
             return Recipe::broken();
@@ -202,18 +210,29 @@ impl Component for CompositeSlugUrlRule {
             .iter()
             .map(|rule| plan.object_called::<dyn Member>(rule, "slug rule"))
             .collect();
+        reserve_paths(plan, SlugPlace::TopLevel);
+        let (id, min_length) = (
+            plan.origin_of("rules").key().to_owned(),
+            plan.optional("min_length", || 1),
+        );
         let parts = (
             plan.object(&source),
             rules,
-            plan.optional("min_length", || 1),
+            Lookups::plan(plan, &[crate::table::NAME]),
+            id,
         );
-        Recipe::new(parts, |(source, rules, min_length), scope| async move {
-            Ok(Self {
-                source: source.make(&scope).await?,
-                rules: rules.make(&scope).await?,
-                min_length,
-            })
-        })
+        Recipe::new(
+            parts,
+            move |(source, rules, lookups, id), scope| async move {
+                Ok(Self {
+                    source: source.make(&scope).await?,
+                    rules: rules.make(&scope).await?,
+                    lookups: lookups.make(&scope).await?,
+                    id,
+                    min_length,
+                })
+            },
+        )
     }
 }
 
@@ -231,7 +250,10 @@ impl UrlRule for CompositeSlugUrlRule {
             .get(1)
             .map(String::as_str)
             .filter(|slug| is_slug(slug, 1));
-        let found = self.source.find(first, second).await?;
+        let found = self
+            .lookups
+            .get((&self.id, first, second), self.source.find(first, second))
+            .await?;
         Ok(found.and_then(|found| {
             self.rules
                 .iter()

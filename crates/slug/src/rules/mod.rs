@@ -4,6 +4,7 @@
 //! of segments remains, the first of them is the action. The rest are names and values.
 
 mod composite;
+mod lookups;
 mod simple;
 mod tail;
 

@@ -8,12 +8,16 @@ use sea_orm::{ConnectionTrait, DbBackend};
 use yiron_core::Result;
 use yiron_core::class::{ClassBuilder, Component};
 use yiron_core::di::{Plan, Recipe};
-use yiron_orm::__private::RecordClass;
+use yiron_orm::__private::{RecordClass, SlugPlace};
 use yiron_orm::Db;
 use yiron_web::url::{Link, Parsed, Route, UrlRequest, UrlRule};
 
 use super::composite::column;
-use super::tail::{Tail, is_slug, record_class};
+use super::lookups::Lookups;
+use super::tail::{Tail, is_slug, record_class, reserve_paths};
+
+/// MySQL also finds the slugs that differ in case or accents, so several rows are looked at.
+const CANDIDATES: u64 = 10;
 
 /// A path that starts with the value of `model_field` in the table of `model_class`.
 pub struct SimpleSlugUrlRule {
@@ -23,6 +27,7 @@ pub struct SimpleSlugUrlRule {
     key: String,
     min_length: usize,
     tail: Tail,
+    lookups: Lookups,
 }
 
 impl Component for SimpleSlugUrlRule {
@@ -34,32 +39,56 @@ impl Component for SimpleSlugUrlRule {
         let class = record_class(plan, "model_class");
         let [field, key] = [("model_field", "slug"), ("model_key", "id")]
             .map(|(key, default)| column(plan, class.as_deref(), key, default));
+        let table = class.as_ref().map_or("", |class| class.table);
+        reserve_paths(plan, SlugPlace::ColumnOf(table));
+        let min_length = plan.optional("min_length", || 1);
+        let (tail, lookups) = (Tail::plan(plan, None), Lookups::plan(plan, &[table]));
         let parts = (
             plan.inject("db"),
             Recipe::from(class),
             field,
             key,
-            plan.optional("min_length", || 1),
-            Tail::plan(plan),
+            tail,
+            lookups,
         );
         Recipe::new(
             parts,
-            |(db, class, field, key, min_length, tail), scope| async move {
-                let (db, class, tail) = (
-                    db.make(&scope).await?,
-                    class.make(&scope).await?,
-                    tail.make(&scope).await?,
-                );
+            move |(db, class, field, key, tail, lookups), scope| async move {
                 Ok(Self {
-                    db,
-                    class,
+                    db: db.make(&scope).await?,
+                    class: class.make(&scope).await?,
+                    tail: tail.make(&scope).await?,
+                    lookups: lookups.make(&scope).await?,
                     field,
                     key,
                     min_length,
-                    tail,
                 })
             },
         )
+    }
+}
+
+impl SimpleSlugUrlRule {
+    /// The key of the row with this slug, as text, so that a key of any type reads the same way.
+    async fn find(&self, slug: &str) -> Result<Option<String>> {
+        let text = if self.db.get_database_backend() == DbBackend::MySql {
+            "CHAR"
+        } else {
+            "TEXT"
+        };
+        let [key, field] =
+            [&self.key, &self.field].map(|it| Expr::col(self.class.column(it).unwrap_or_default()));
+        let mut query = Query::select();
+        query
+            .exprs([key.cast_as(text), field.clone()])
+            .from(self.class.table)
+            .and_where(field.eq(slug));
+        for row in self.db.query_all(query.limit(CANDIDATES)).await? {
+            if row.try_get_by_index::<String>(1)? == slug {
+                return Ok(Some(row.try_get_by_index(0)?));
+            }
+        }
+        Ok(None)
     }
 }
 
@@ -76,24 +105,13 @@ impl UrlRule for SimpleSlugUrlRule {
         let Some(route) = self.tail.parse(&self.key, rest) else {
             return Ok(None);
         };
-        // As text, so that a key of any type reads the same way.
-        let text = if self.db.get_database_backend() == DbBackend::MySql {
-            "CHAR"
-        } else {
-            "TEXT"
-        };
-        let query = Query::select()
-            .expr(Expr::col(self.key.clone()).cast_as(text))
-            .from(self.class.table)
-            .and_where(Expr::col(self.field.clone()).eq(slug))
-            .limit(1)
-            .take();
         let key = self
-            .db
-            .query_one(&query)
-            .await?
-            .map(|row| row.try_get_by_index::<String>(0))
-            .transpose()?;
+            .lookups
+            .get(
+                (self.class.table, &self.field, &self.key, slug),
+                self.find(slug),
+            )
+            .await?;
         Ok(key.map(|key| Parsed::Route(route.with(&self.key, key))))
     }
 

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use yiron_core::di::{Plan, Recipe};
-use yiron_orm::__private::RecordClass;
+use yiron_orm::__private::{RecordClass, ReservedSlugs, SlugPlace};
 use yiron_web::controllers::Routes;
 use yiron_web::url::{Link, Route};
 
@@ -23,15 +23,27 @@ const MAX_LENGTH: usize = 1024;
 
 /// Whether `text` can be a slug of at least `min_length` characters.
 pub(super) fn is_slug(text: &str, min_length: usize) -> bool {
-    (min_length.max(1)..=MAX_LENGTH).contains(&text.chars().count()) && !matches!(text, "." | "..")
+    // MySQL compares text as if spaces at its end were not there.
+    let is_plain = !matches!(text, "." | "..") && !text.ends_with(' ');
+    is_plain && (min_length.max(1)..=MAX_LENGTH).contains(&text.chars().count())
 }
 
 pub(super) fn record_class(plan: &mut Plan, key: &str) -> Option<Arc<RecordClass>> {
     plan.class_fact(key, "record class")
 }
 
+/// Keeps the slugs that come first in a path off the application's routes and public folders.
+pub(super) fn reserve_paths(plan: &mut Plan, place: SlugPlace) {
+    let routes = plan.shared::<Routes>();
+    let webroot = std::path::PathBuf::from(plan.aliases().get("@webroot").unwrap_or_default());
+    plan.shared::<ReservedSlugs>().add(place, move |slug| {
+        slug == "assets" || routes.claims(slug) || webroot.join(slug).exists()
+    });
+}
+
 impl Tail {
-    pub(super) fn plan(plan: &mut Plan) -> Recipe<Self> {
+    /// The actions are reserved for the slugs under a record of the table `above`.
+    pub(super) fn plan(plan: &mut Plan, above: Option<&'static str>) -> Recipe<Self> {
         let default_action = plan.optional("default_action", || "view".to_owned());
         let [only, except] =
             ["only", "except"].map(|key| plan.optional::<Vec<String>>(key, Vec::new));
@@ -54,6 +66,12 @@ impl Tail {
                     &plan.origin_of(key),
                 );
             }
+        }
+        if let Some(table) = above {
+            let (routes, controller) = (plan.shared::<Routes>(), controller.clone());
+            let is_action = move |slug: &str| routes.has_action(&format!("{controller}/{slug}"));
+            plan.shared::<ReservedSlugs>()
+                .add(SlugPlace::Under(table), is_action);
         }
         plan.dependency(None, None).map(move |routes| Self {
             controller: controller.clone(),

@@ -24,11 +24,16 @@ impl MigrationName for CreateTable {
 impl MigrationTrait for CreateTable {
     async fn up(&self, schema: &SchemaManager) -> Result<(), DbErr> {
         let mut table = Table::create();
+        let mut slug = string_len("slug", 255);
+        if schema.get_database_backend() == DbBackend::Postgres {
+            // In the order of bytes, the slugs that start alike are one range of the index.
+            slug.extra(r#"COLLATE "C""#);
+        }
         table.table("slug").col(big_pk_auto("id"));
         table
             .col(string_len("parent_class", 64))
             .col(string_len("parent_value", 64))
-            .col(string_len("slug", 255));
+            .col(slug);
         table
             .col(string_len("model_class", 64))
             .col(string_len("model_key", 64))

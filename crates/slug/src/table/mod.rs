@@ -9,6 +9,8 @@ mod migration;
 mod source;
 mod store;
 
+pub(crate) const NAME: &str = "slug";
+
 pub use migration::SlugMigrations;
 pub use source::TableSlugSource;
 pub use store::SlugTable;

@@ -3,12 +3,15 @@
 use std::collections::HashMap;
 use std::sync::{Arc, OnceLock};
 
+use parking_lot::RwLock;
 use yiron_core::check::{Mistake, Origin};
 use yiron_core::di::{Dependency, Inject, Plan, Recipe};
 
+use crate::url::pattern::start::PathStart;
+
 /// Every route of the application. A URL rule can inject it to see whether an action exists.
 #[derive(Clone, Default)]
-pub struct Routes(Arc<OnceLock<Names>>);
+pub struct Routes(Arc<OnceLock<Names>>, Arc<RwLock<Vec<PathStart>>>);
 
 /// Each route, with its full form: `post` may stand for `post/index`.
 type Names = HashMap<String, String>;
@@ -28,6 +31,24 @@ impl Routes {
             .get()
             .and_then(|names| names.get(route))
             .is_some_and(|full| full == route)
+    }
+
+    pub(crate) fn add_starts(&self, starts: Vec<PathStart>) {
+        self.1.write().extend(starts);
+    }
+
+    /// Whether a path that starts with `word` belongs to a module, a controller or a pattern.
+    ///
+    /// A pattern that takes any word, such as `<name>`, claims none.
+    pub fn claims(&self, word: &str) -> bool {
+        let is_route = |route: &str| self.names().any(|other| other == route);
+        self.names()
+            .any(|route| route.split('/').next() == Some(word))
+            || self
+                .1
+                .read()
+                .iter()
+                .any(|start| start.claims(word, is_route))
     }
 
     /// The full routes that start with `owner`, a module or a controller, without that start.

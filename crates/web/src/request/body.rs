@@ -4,25 +4,23 @@ use actix_web::dev::Payload;
 use actix_web::web::BytesMut;
 use futures_util::StreamExt;
 use serde_json::{Map, Value};
+use yiron_core::model::Posted;
 use yiron_core::{Error, Result};
 
-use super::UploadedFile;
 use super::nested::{Nested, not_utf8};
 use super::settings::{Limits, RequestSettings};
 use crate::http::{Bytes, HeaderMap, header};
 
 pub(super) struct Body {
-    pub(super) values: Value,
+    pub(super) posted: Posted,
     pub(super) raw: Bytes,
-    pub(super) files: Vec<UploadedFile>,
 }
 
 impl Default for Body {
     fn default() -> Self {
         Self {
-            values: Value::Object(Map::new()),
+            posted: Posted::new(Value::Object(Map::new()), Vec::new()),
             raw: Bytes::new(),
-            files: Vec::new(),
         }
     }
 }
@@ -66,19 +64,18 @@ impl Body {
                 return Err(limits.body_too_large());
             }
         }
-        let mut body = Self {
-            raw: raw.freeze(),
-            ..Self::default()
+        let is_json = media_type == "application/json" || media_type.ends_with("+json");
+        let values = if media_type == "application/x-www-form-urlencoded" {
+            Nested::parse(str::from_utf8(&raw).map_err(|_| not_utf8())?, limits)?.into()
+        } else if is_json && !raw.is_empty() {
+            json(&raw, limits)?
+        } else {
+            Map::new().into()
         };
-        if media_type == "application/x-www-form-urlencoded" {
-            body.values =
-                Nested::parse(str::from_utf8(&body.raw).map_err(|_| not_utf8())?, limits)?.into();
-        } else if !body.raw.is_empty()
-            && (media_type == "application/json" || media_type.ends_with("+json"))
-        {
-            body.values = json(&body.raw, limits)?;
-        }
-        Ok(body)
+        Ok(Self {
+            posted: Posted::new(values, Vec::new()),
+            raw: raw.freeze(),
+        })
     }
 }
 

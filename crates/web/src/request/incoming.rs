@@ -7,11 +7,12 @@ use actix_web::HttpRequest;
 use actix_web::dev::Payload;
 use serde_json::{Map, Value};
 use yiron_core::Result;
+use yiron_core::model::{Posted, UploadedFile};
 
 use super::body::Body;
 use super::nested::{Nested, pairs};
 use super::settings::RequestSettings;
-use super::{Accepted, UploadedFile, is_host};
+use super::{Accepted, is_host};
 use crate::http::{Bytes, Cookie, HeaderMap, Method, Uri, header};
 
 /// A request, with its body read.
@@ -107,7 +108,7 @@ impl Request {
         if self.method == Method::POST && !settings.method_param.is_empty() {
             let named = self
                 .body
-                .values
+                .posted
                 .get(&settings.method_param)
                 .and_then(Value::as_str);
             let named = named
@@ -160,9 +161,9 @@ impl Request {
             .collect()
     }
 
-    /// The values of a form or a JSON body. An empty table for any other request.
-    pub fn post(&self) -> &Value {
-        &self.body.values
+    /// The values and files of a form or a JSON body. An empty table for any other request.
+    pub fn post(&self) -> &Posted {
+        &self.body.posted
     }
 
     /// The body as it was sent. Empty for a multipart form.
@@ -172,15 +173,10 @@ impl Request {
 
     /// The first file uploaded under `field`.
     pub fn file(&self, field: &str) -> Option<&UploadedFile> {
-        self.files().iter().find(|file| {
+        self.post().files().iter().find(|file| {
             file.field().strip_suffix("[]").unwrap_or(file.field()) == field
                 || file.field() == field
         })
-    }
-
-    /// Every uploaded file, in the order sent.
-    pub fn files(&self) -> &[UploadedFile] {
-        &self.body.files
     }
 
     /// The headers as they were sent. A forwarding header here may come from anyone.

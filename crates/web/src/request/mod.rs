@@ -14,4 +14,3 @@ pub use accept::Accepted;
 pub use incoming::Request;
 pub(crate) use proxy::is_host;
 pub use settings::RequestSettings;
-pub use upload::UploadedFile;

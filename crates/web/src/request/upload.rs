@@ -1,70 +1,20 @@
 //! Multipart forms. Files go to disk as they arrive.
 
 use std::cell::Cell;
-use std::path::Path;
 use std::rc::Rc;
 
 use actix_multipart::{Field, Multipart};
 use actix_web::dev::Payload;
 use actix_web::error::PayloadError;
 use futures_util::StreamExt;
-use tempfile::TempPath;
 use tokio::io::AsyncWriteExt;
 use yiron_core::Result;
+use yiron_core::model::{Posted, UploadedFile};
 
 use super::body::{Body, unreadable};
 use super::nested::{Nested, not_utf8};
 use super::settings::RequestSettings;
 use crate::http::HeaderMap;
-
-/// A file that came with a request. It is deleted when the request ends, unless it was saved.
-#[derive(Debug)]
-pub struct UploadedFile {
-    field: String,
-    name: String,
-    content_type: Option<String>,
-    size: u64,
-    path: TempPath,
-}
-
-impl UploadedFile {
-    /// The name of its form field, such as `Post[cover]`.
-    pub fn field(&self) -> &str {
-        &self.field
-    }
-
-    /// The name it had on the visitor's machine, without folders, control characters or leading dots.
-    pub fn name(&self) -> &str {
-        &self.name
-    }
-
-    /// The media type that the visitor claims for it.
-    pub fn content_type(&self) -> Option<&str> {
-        self.content_type.as_deref()
-    }
-
-    /// Its length in bytes.
-    pub fn size(&self) -> u64 {
-        self.size
-    }
-
-    /// Where it is while the request lasts.
-    pub fn path(&self) -> &Path {
-        &self.path
-    }
-
-    /// Copies it to `path`, creating the folder if need be.
-    pub async fn save_as(&self, path: impl AsRef<Path>) -> Result<()> {
-        let path = path.as_ref();
-        if let Some(folder) = path.parent() {
-            tokio::fs::create_dir_all(folder).await?;
-        }
-        // Written anew, so that it has the usual permissions and not a temporary file's.
-        let mut target = tokio::fs::File::create(path).await?;
-        tokio::io::copy(&mut tokio::fs::File::open(&self.path).await?, &mut target).await?;
-        Ok(target.flush().await?)
-    }
-}
 
 pub(super) async fn read(
     headers: &HeaderMap,
@@ -135,8 +85,7 @@ async fn parts(mut parts: Multipart, settings: &RequestSettings) -> Result<Body>
         }
     }
     Ok(Body {
-        values: values.finish().into(),
-        files,
+        posted: Posted::new(values.finish().into(), files),
         ..Body::default()
     })
 }
@@ -162,23 +111,5 @@ async fn store(
     }
     file.flush().await?;
     let content_type = part.content_type().map(ToString::to_string);
-    Ok(UploadedFile {
-        field,
-        name: safe_name(name),
-        content_type,
-        size,
-        path,
-    })
-}
-
-fn safe_name(name: &str) -> String {
-    let last = name.rsplit(['/', '\\', ':']).next().unwrap_or_default();
-    match last
-        .replace(char::is_control, "")
-        .trim_start_matches(['.', ' '])
-        .trim_end()
-    {
-        "" => "file".to_owned(),
-        name => name.to_owned(),
-    }
+    Ok(UploadedFile::new(field, name, content_type, size, path))
 }

@@ -4,6 +4,7 @@ use percent_encoding::{
     AsciiSet, CONTROLS, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode,
 };
 use serde_json::Value;
+pub(crate) use yiron_core::__private::text_of;
 
 /// Stands for `%2F` in a decoded path, where `/` always separates segments. No path may hold a NUL.
 pub(crate) const INNER_SLASH: char = '\0';
@@ -65,16 +66,6 @@ pub(crate) fn decode_path(path: &str) -> Option<String> {
         )
     });
     Some(segments.collect::<Option<Vec<_>>>()?.join("/"))
-}
-
-/// A parameter as text. Lists, tables and null have none.
-pub(crate) fn text_of(value: &Value) -> Option<String> {
-    match value {
-        Value::String(text) => Some(text.clone()),
-        Value::Number(number) => Some(number.to_string()),
-        Value::Bool(flag) => Some(u8::from(*flag).to_string()),
-        _ => None,
-    }
 }
 
 /// Appends `name=value` to a query, nested values as `name[key]=value`. Null is left out.

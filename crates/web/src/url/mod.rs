@@ -5,7 +5,7 @@ mod helper;
 mod index;
 pub(crate) mod manager;
 mod normalizer;
-mod pattern;
+pub(crate) mod pattern;
 mod rest;
 mod route;
 mod rule;

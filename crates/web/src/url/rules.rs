@@ -268,6 +268,7 @@ impl Group {
         let rule = rule
             .map_err(|(key, why)| plan.report(Mistake::new(&origin_of(config, key), why)))
             .ok()?;
+        plan.shared::<Routes>().add_starts(rule.starts());
         if let Some(route) = rule.fixed_route().filter(|_| must_exist) {
             Routes::expect(plan, route, &origin_of(config, "route"));
         }

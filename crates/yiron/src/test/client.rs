@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use tempfile::TempDir;
+use yiron_core::application::Bootstrap;
 use yiron_core::config::Config;
 use yiron_orm::migrations::MigrationRunner;
 use yiron_web::http::{Cookie, HeaderMap, Method, header, time};
@@ -24,7 +25,7 @@ pub struct Client {
 impl Client {
     /// Starts the application in the environment `test`, apart from every other test.
     ///
-    /// It gets a new runtime folder, and if it has a `db`, a new SQLite database there with the
+    /// It gets a new runtime folder, and for each connection a new SQLite database there with the
     /// migrations applied. The shell's variables are not seen.
     pub async fn start(builder: AppBuilder) -> Result<Self> {
         let runtime = TempDir::new()?;
@@ -35,7 +36,7 @@ impl Client {
         if app.has("db") {
             app.resolve::<std::sync::Arc<MigrationRunner>>()
                 .await?
-                .up(None, |_| {})
+                .bootstrap(&app)
                 .await?;
         }
         Ok(Self {
@@ -119,16 +120,33 @@ impl Client {
     }
 }
 
-/// Sets the runtime folder and points `db` into it, whatever `.env` or `local.toml` say.
+/// Sets the runtime folder and points each database into it, whatever `.env` or `local.toml` say.
 struct Isolation(String);
 
 impl yiron_core::__private::Plugin for Isolation {
     fn adjust(&self, config: &mut Config) {
         let origin = yiron_core::check::Origin::new("the test client");
         config.merge(Config::literal(&self.0, &origin).under("runtime_path"));
-        if config.find("components.db").is_some() {
-            let url = Config::literal("sqlite://@runtime/test.db", &origin);
-            config.merge(url.under("url").under("db").under("components"));
+        let is_db = |(id, it): &(&str, &Config)| {
+            *id == "db" || it.get("class").and_then(Config::as_str) == Some("Db")
+        };
+        let components = config
+            .get("components")
+            .into_iter()
+            .flat_map(Config::entries);
+        let ids: Vec<String> = components
+            .filter(is_db)
+            .map(|(id, _)| id.to_owned())
+            .collect();
+        for id in ids {
+            let url = format!("sqlite://@runtime/test-{id}.db");
+            let own = serde_json::json!({ "url": url, "replicas": { "$unset": true } });
+            config.merge(
+                Config::json(own)
+                    .unwrap_or_default()
+                    .under(&id)
+                    .under("components"),
+            );
         }
     }
 }

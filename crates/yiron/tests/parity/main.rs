@@ -4,11 +4,17 @@
 //! `runner::run_async` with the name of its file in `cases/`, and list the module here.
 
 mod aliases;
+mod conditions;
 mod config_merge;
+mod data;
 mod dispatch;
 mod filters;
+mod inflector;
+mod models;
 mod requests;
 mod responses;
+mod rules;
 mod runner;
 mod site;
+mod sluggable;
 mod urls;

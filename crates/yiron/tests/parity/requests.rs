@@ -14,7 +14,7 @@ fn nested_values_are_read_as_in_php() {
         let (site, input) = (Site::start(json!({})).await?, text(case, "input")?);
         let actual = if text(case, "source")? == "form" {
             site.client.post("/").body(FORM, input.to_owned()).await?;
-            site.context()?.post().clone()
+            json!(site.context()?.post())
         } else {
             site.client.get(&format!("/?{input}")).await?;
             site.context()?.request().query().clone().into()

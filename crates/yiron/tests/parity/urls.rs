@@ -58,7 +58,7 @@ fn settings(yii: &Value) -> Value {
         .collect()
 }
 
-fn config(url_manager: &Value) -> Value {
+pub fn config(url_manager: &Value) -> Value {
     let yii_defaults = json!({ "enable_pretty_url": false, "show_script_name": true });
     let mut all = snake_keys(&yii_defaults);
     for (key, value) in settings(url_manager).as_object().into_iter().flatten() {

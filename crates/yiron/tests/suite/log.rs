@@ -15,7 +15,7 @@ impl LogLoginController {
     #[action]
     async fn index(&self, cx: &Context) -> Result<()> {
         let _span = tracing::info_span!(target: "profile::login", "check").entered();
-        tracing::info!(target: "app::login", api_token = "hunter2", pin = "hunter2", "failed: {}", cx.post());
+        tracing::info!(target: "app::login", api_token = "hunter2", pin = "hunter2", "failed: {}", json!(cx.post()));
         tracing::debug!(target: "app::login", "sent {}", String::from_utf8_lossy(cx.request().body()));
         tracing::warn!(target: "app::login", "{} Cookie: id=hunter2", cx.post()["LoginForm"]["name"].as_str().unwrap());
         Err(Error::internal(

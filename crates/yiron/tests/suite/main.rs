@@ -7,5 +7,7 @@ mod inflector;
 mod kernel;
 mod log;
 mod macros;
+mod models;
+mod seeded;
 mod url_properties;
 mod web;

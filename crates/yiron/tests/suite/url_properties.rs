@@ -1,10 +1,11 @@
-//! Properties of the parsers on a request's way. They are seeded, so a failure repeats.
+//! Properties of the parsers on a request's way.
 
 use proptest::prelude::*;
-use proptest::test_runner::{RngSeed, TestRunner};
 use yiron::prelude::*;
 use yiron::test::Client;
 use yiron::web::url::{Route, UrlManager};
+
+use crate::seeded::check;
 
 #[derive(Component)]
 struct PropertyEchoController;
@@ -15,24 +16,6 @@ impl PropertyEchoController {
     async fn index(&self, cx: &Context) -> serde_json::Value {
         json!(*cx.params())
     }
-}
-
-fn check<S: Strategy>(strategy: S, property: impl AsyncFn(S::Value)) {
-    let config = ProptestConfig {
-        cases: 128,
-        rng_seed: RngSeed::Fixed(7),
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    };
-    let runtime = tokio::runtime::Builder::new_current_thread()
-        .enable_all()
-        .build()
-        .unwrap();
-    let result = TestRunner::new(config).run(&strategy, |value| {
-        runtime.block_on(property(value));
-        Ok(())
-    });
-    result.unwrap();
 }
 
 fn builder(url_manager: serde_json::Value) -> AppBuilder {

@@ -8,18 +8,20 @@ use crate::models::{Author, Post, Tag};
 pub struct AuthorController {
     db: Db,
     #[config]
-    page_size: u64,
+    pagination: Pagination,
 }
 
 #[controller]
 impl AuthorController {
     #[action]
-    async fn view(&self, cx: &Context, id: i64, #[default(1)] page: u64) -> Result<Response> {
+    async fn view(&self, cx: &Context, id: i64) -> Result<Response> {
         let author = Author::find_by_id(id).with(Author::TAGS.with(Tag::AUTHOR));
         let author = author.one(&self.db).await?.or_not_found()?;
         let posts = Post::by(&author)
-            .page(&self.db, page, self.page_size)
-            .await?;
+            .provider(&self.db)
+            .pagination(self.pagination.clone())
+            .sort(Sort::default());
+        let posts = posts.page(&cx.params()).await?;
         cx.render("view", context! { author, posts })
     }
 }

@@ -8,16 +8,18 @@ use crate::models::{Post, Tag};
 pub struct PostController {
     db: Db,
     #[config]
-    page_size: u64,
+    pagination: Pagination,
 }
 
 #[controller]
 impl PostController {
     #[action]
-    async fn index(&self, cx: &Context, #[default(1)] page: u64) -> Result<Response> {
+    async fn index(&self, cx: &Context) -> Result<Response> {
         let posts = Post::published()
-            .page(&self.db, page, self.page_size)
-            .await?;
+            .provider(&self.db)
+            .pagination(self.pagination.clone())
+            .sort(Sort::default());
+        let posts = posts.page(&cx.params()).await?;
         cx.render("index", context! { posts })
     }
 
@@ -32,15 +34,17 @@ impl PostController {
     }
 
     #[action]
-    async fn tag(&self, cx: &Context, id: i64, #[default(1)] page: u64) -> Result<Response> {
+    async fn tag(&self, cx: &Context, id: i64) -> Result<Response> {
         let tag = Tag::find_by_id(id)
             .with(Tag::AUTHOR)
             .one(&self.db)
             .await?
             .or_not_found()?;
         let posts = Post::tagged(&tag)
-            .page(&self.db, page, self.page_size)
-            .await?;
+            .provider(&self.db)
+            .pagination(self.pagination.clone())
+            .sort(Sort::default());
+        let posts = posts.page(&cx.params()).await?;
         cx.render("tag", context! { tag, posts })
     }
 

@@ -5,7 +5,7 @@ use yiron::orm::prelude::*;
 /// Someone who writes posts. Their slug is the start of each post's address.
 #[record(Author)]
 #[sea_orm::model]
-#[derive(Clone, Debug, PartialEq, Serialize, DeriveEntityModel)]
+#[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
 #[sea_orm(table_name = "author")]
 pub struct Model {
     #[sea_orm(primary_key)]
@@ -13,7 +13,6 @@ pub struct Model {
     pub name: String,
     #[sea_orm(column_type = "String(StringLen::N(120))")]
     pub slug: String,
-    #[serde(skip)]
     pub email: String,
     pub bio: String,
     #[sea_orm(has_many)]
@@ -23,6 +22,23 @@ pub struct Model {
 impl ActiveModelBehavior for ActiveModel {}
 
 impl ActiveRecord for Author {
+    fn rules() -> Rules<Self> {
+        rules![
+            [name, email, bio] => trim(),
+            [name, email] => required(),
+            name => string().max(100),
+            email => filter(|email: String| email.to_lowercase()),
+            email => email(),
+            email => unique(),
+            bio => string().max(2000),
+            slug => safe(),
+        ]
+    }
+
+    fn fields() -> Fields<Self> {
+        Fields::all().except([Self::EMAIL])
+    }
+
     fn behaviors() -> Behaviors {
         behaviors![SluggableBehavior::new([Column::Name]).store(SlugTable::top_level())]
     }

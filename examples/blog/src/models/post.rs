@@ -1,14 +1,13 @@
 //! Posts.
 
-use serde::Deserialize;
 use yiron::orm::prelude::*;
 
-use super::{Author, Tag, tag};
+use super::{Author, Tag, author, tag};
 
 /// An article, written in Markdown.
 #[record(Post)]
 #[sea_orm::model]
-#[derive(Clone, Debug, PartialEq, Serialize, DeriveEntityModel)]
+#[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
 #[sea_orm(table_name = "post")]
 pub struct Model {
     #[sea_orm(primary_key)]
@@ -16,11 +15,15 @@ pub struct Model {
     pub author_id: i64,
     pub title: String,
     #[sea_orm(column_type = "String(StringLen::N(200))")]
+    #[attribute(hint = "Leave it blank to make it from the title.")]
     pub slug: String,
     pub summary: String,
+    #[attribute(hint = "Written in Markdown.")]
     pub body: String,
     pub status: Status,
     pub published_at: Option<DateTimeUtc>,
+    pub created_at: DateTimeUtc,
+    pub updated_at: DateTimeUtc,
     #[sea_orm(belongs_to, from = "author_id", to = "id")]
     pub author: BelongsTo<super::author::Entity>,
     #[sea_orm(has_many, via = "post_tag")]
@@ -46,10 +49,26 @@ pub enum Status {
 impl ActiveModelBehavior for ActiveModel {}
 
 impl ActiveRecord for Post {
+    fn rules() -> Rules<Self> {
+        rules![
+            [title, summary] => trim(),
+            [title, body] => required(),
+            title => string().max(255),
+            summary => string().max(500),
+            [slug, status] => safe(),
+            !author_id => exist(author::Column::Id),
+        ]
+    }
+
     fn behaviors() -> Behaviors {
         behaviors![
             SluggableBehavior::new([Column::Title])
-                .store(SlugTable::under::<Author>(Column::AuthorId))
+                .store(SlugTable::under::<Author>(Column::AuthorId)),
+            TimestampBehavior::new(Column::CreatedAt, Column::UpdatedAt),
+            AttributeBehavior::new(Column::PublishedAt, |post: &Self| {
+                (post.status == Status::Published).then_some(post.updated_at)
+            })
+            .preserve_non_empty(),
         ]
     }
 }
@@ -73,7 +92,7 @@ impl Post {
     /// The published posts with a tag.
     pub fn tagged(tag: &Tag) -> Query<Self> {
         Self::published()
-            .inner_join(tag::Entity)
+            .inner_join(Self::TAGS)
             .filter(tag::Column::Id.eq(tag.id))
     }
 }

@@ -5,7 +5,7 @@ use yiron::orm::prelude::*;
 /// Says that a post has a tag.
 #[record(PostTag)]
 #[sea_orm::model]
-#[derive(Clone, Debug, PartialEq, Serialize, DeriveEntityModel)]
+#[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
 #[sea_orm(table_name = "post_tag")]
 pub struct Model {
     #[sea_orm(primary_key, auto_increment = false)]

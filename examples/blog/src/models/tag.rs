@@ -7,7 +7,7 @@ use super::Author;
 /// A label for posts. Each author has their own.
 #[record(Tag)]
 #[sea_orm::model]
-#[derive(Clone, Debug, PartialEq, Serialize, DeriveEntityModel)]
+#[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
 #[sea_orm(table_name = "tag")]
 pub struct Model {
     #[sea_orm(primary_key)]
@@ -23,6 +23,15 @@ pub struct Model {
 impl ActiveModelBehavior for ActiveModel {}
 
 impl ActiveRecord for Tag {
+    fn rules() -> Rules<Self> {
+        rules![
+            name => trim(),
+            name => required(),
+            name => string().max(100),
+            name => unique().among(Column::AuthorId),
+        ]
+    }
+
     fn behaviors() -> Behaviors {
         behaviors![
             SluggableBehavior::new([Column::Name])

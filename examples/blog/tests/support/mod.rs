@@ -28,7 +28,7 @@ impl Blog {
         }
     }
 
-    fn command(&self, arguments: &[&str]) -> Command {
+    pub fn command(&self, arguments: &[&str]) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_blog"));
         command
             .args(arguments)
@@ -161,4 +161,37 @@ pub fn assert_every_link_is_a_working_slug_url(server: &Server) {
     ] {
         assert!(seen.contains(path), "{path}");
     }
+}
+
+/// Several processes migrate at once, and the demo data can then be loaded twice and unloaded.
+pub fn assert_migrations_and_fixtures_work(blog: &Blog) {
+    blog.output(&["migrate/down", "all", "--interactive=0"]);
+    let start = |_| {
+        blog.command(&["migrate/up"])
+            .stdout(Stdio::piped())
+            .spawn()
+            .unwrap()
+    };
+    let outputs = [1, 2, 3]
+        .map(start)
+        .map(|process| process.wait_with_output().unwrap());
+    assert!(outputs.iter().all(|output| output.status.success()));
+    let printed = String::from_utf8(outputs.map(|output| output.stdout).concat()).unwrap();
+    assert_eq!(
+        printed
+            .matches("Applied m20261218_000001_create_blog")
+            .count(),
+        1,
+        "{printed}"
+    );
+
+    for _ in 0..2 {
+        let printed = blog.output(&["fixture/load", "all", "--interactive=0"]);
+        assert!(printed.contains("Loaded author, "), "{printed}");
+    }
+    assert_eq!(
+        blog.output(&["route/parse", "/post-title-slug"]),
+        "post/view?id=23"
+    );
+    blog.output(&["fixture/unload", "author", "--interactive=0"]);
 }

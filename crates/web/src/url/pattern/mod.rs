@@ -1,6 +1,7 @@
 //! The rule that matches a pattern such as `post/<id:\d+>`.
 
 mod matcher;
+pub(crate) mod start;
 mod syntax;
 
 use std::sync::Arc;

@@ -1,6 +1,22 @@
-//! Records and slugs, on a real SQLite file.
+//! Records, queries, migrations, fixtures and slugs, on a real database.
+//!
+//! That is SQLite, or the PostgreSQL or MySQL server in `YIRON_TEST_DATABASE_URL`.
 
+mod behaviors;
+mod connections;
+mod database;
+mod fixtures;
+mod garage;
+mod lifecycle;
+mod migrations;
+mod providers;
+mod queries;
 mod records;
+mod relations;
 mod shop;
 mod slug_rules;
 mod sluggable;
+mod sql;
+mod validators;
+
+use database::tables;

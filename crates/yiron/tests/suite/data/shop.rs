@@ -1,9 +1,8 @@
 //! The application that these tests share: shelves with books on them, and notes.
 
-use yiron::orm::migrations::prelude::*;
 use yiron::prelude::*;
-use yiron::test::Client;
 
+pub use super::database::{saved, start};
 pub use book::Book;
 pub use note::Note;
 pub use shelf::Shelf;
@@ -87,29 +86,7 @@ pub mod note {
     }
 }
 
-#[derive(DeriveMigrationName)]
-pub struct Schema;
-
-#[async_trait]
-impl MigrationTrait for Schema {
-    async fn up(&self, schema: &SchemaManager) -> Result<(), DbErr> {
-        let tables = "
-            CREATE TABLE shelf (id INTEGER PRIMARY KEY, name TEXT, slug TEXT);
-            CREATE TABLE book (id INTEGER PRIMARY KEY, shelf_id INTEGER REFERENCES shelf, title TEXT, slug TEXT);
-            CREATE TABLE note (id INTEGER PRIMARY KEY, topic TEXT, title TEXT, slug TEXT);";
-        schema
-            .get_connection()
-            .execute_unprepared(tables)
-            .await
-            .map(drop)
-    }
-}
-
-impl MigratorTrait for Schema {
-    fn migrations() -> Vec<Box<dyn MigrationTrait>> {
-        vec![Box::new(Schema)]
-    }
-}
+crate::data::tables!(Schema: shelf, book, note);
 
 /// Answers with its route and parameters.
 #[derive(Component)]
@@ -131,7 +108,6 @@ impl DataEchoController {
 pub fn builder() -> AppBuilder {
     yiron::builder().migrations(yiron::slug::SlugMigrations).migrations(Schema).toml(
         r#"
-        components.db.url = "sqlite://@runtime/shop.db"
         controller_map = { shelf = "DataEchoController", book = "DataEchoController", note = "DataEchoController" }
         [[components.url_manager.rules]]
         class = "CompositeSlugUrlRule"
@@ -147,19 +123,6 @@ pub fn builder() -> AppBuilder {
         min_length = 3
         "#,
     )
-}
-
-pub async fn start(builder: AppBuilder) -> (Client, Db) {
-    let client = Client::start(builder).await.unwrap();
-    let db = client.app().resolve().await.unwrap();
-    (client, db)
-}
-
-pub async fn saved<R: ActiveRecord>(db: &Db, fill: impl FnOnce(&mut R)) -> R {
-    let mut record = R::new();
-    fill(&mut record);
-    assert!(record.save(db).await.unwrap());
-    record
 }
 
 pub async fn shelf(db: &Db, name: &str) -> Shelf {

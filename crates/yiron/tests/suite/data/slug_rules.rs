@@ -3,6 +3,7 @@ use yiron::slug::{SlugMatch, SlugSource, SlugTable, SlugTarget};
 use yiron::test::Client;
 use yiron::web::url::UrlManager;
 
+use super::database::queries;
 use super::shop::*;
 
 /// The echo of the action, a redirect's status and location, or the status.
@@ -153,7 +154,12 @@ fn the_check_knows_a_rules_classes_columns_and_actions() {
         { class = "SimpleSlugUrlRule", model_class = "Note", model_field = "slog", route = "note", only = ["edti"] },
         { class = "CompositeSlugUrlRule", rules = [{ class = "SlugUrlRule", model_class = "Shelv", route = "shelv" }] },
     ]"#;
-    let mistakes = builder().vars([]).toml(rules).build().unwrap_err();
+    let mistakes = builder()
+        .vars([])
+        .toml("components.db.url = 'sqlite::memory:'")
+        .toml(rules)
+        .build()
+        .unwrap_err();
     let suggestions: Vec<_> = mistakes
         .iter()
         .map(|mistake| mistake.suggestion().unwrap())
@@ -163,4 +169,128 @@ fn the_check_knows_a_rules_classes_columns_and_actions() {
         ["slug", "Shelf", "note/edit", "shelf/view"],
         "{mistakes}"
     );
+}
+
+#[tokio::test]
+async fn a_slug_never_shadows_a_route_a_public_folder_or_an_action() {
+    let web = crate::web::folder(&[("web/css/site.css", "")]);
+    let rules = r#"components.url_manager.rules = [
+        { pattern = "login", route = "note/edit" },
+        { pattern = "<lang:en|de>/news", route = "note/view", defaults = { lang = "en" } },
+        { pattern = 'issue-<id:\d+>', route = "note/view" },
+        { pattern = '<action:[a-z]+>', route = "note/<action>" },
+        { pattern = '<name>/card', route = "note/view" },
+    ]"#;
+    let (client, db) = start(builder().base_path(web.path()).toml(rules)).await;
+    for (id, (name, slug)) in (1..).zip([
+        ("Login", "login-2"),
+        ("Book", "book-2"),
+        ("CSS", "css-2"),
+        ("Assets", "assets-2"),
+        ("DE", "de-2"),
+        ("News", "news-2"),
+        ("View", "view-2"),
+        ("Issue", "issue"),
+        ("Issue", "1-issue"),
+        ("Card", "card"),
+    ]) {
+        assert_eq!(shelf(&db, name).await.slug, slug);
+        assert_eq!(
+            answer(&client, &format!("/{slug}")).await,
+            format!("shelf/view {{id:{id}}}")
+        );
+    }
+    assert_eq!(answer(&client, "/login").await, "note/edit {}");
+    assert_eq!(note(&db, "Login").await.slug.as_deref(), Some("login-2"));
+
+    let edit = book(
+        &db,
+        &Shelf::find_one(&db, 1).await.unwrap().unwrap(),
+        "Edit",
+    )
+    .await;
+    assert_eq!(answer(&client, "/login-2/edit").await, "shelf/edit {id:1}");
+    assert_eq!(answer(&client, "/login-2/edit-2").await, "book/view {id:1}");
+    assert_eq!(
+        SlugTable::add_alias(&db, &edit, "login")
+            .await
+            .unwrap_err()
+            .status(),
+        409
+    );
+}
+
+#[tokio::test]
+async fn a_removed_alias_redirects_and_a_new_key_keeps_every_address() {
+    let (client, db) = start(builder()).await;
+    let mut odes = book(&db, &shelf(&db, "Poetry").await, "Odes").await;
+    for alias in ["best", "first"] {
+        SlugTable::add_alias(&db, &odes, alias).await.unwrap();
+    }
+    assert!(SlugTable::remove_alias(&db, &odes, "first").await.unwrap());
+    assert!(!SlugTable::remove_alias(&db, &odes, "odes").await.unwrap());
+    odes.id = 77;
+    assert!(odes.save(&db).await.unwrap());
+    assert_eq!(SlugTable::aliases(&db, &odes).await.unwrap(), ["best"]);
+    assert_eq!(answer(&client, "/first").await, "301 /poetry/odes");
+    assert_eq!(answer(&client, "/best").await, "book/view {id:77}");
+    assert_eq!(answer(&client, "/poetry/odes").await, "book/view {id:77}");
+}
+
+#[tokio::test]
+async fn slugs_match_exactly_on_every_database() {
+    let (client, db) = start(builder()).await;
+    shelf(&db, "Cafe").await;
+    note(&db, "Creme").await;
+    for url in [
+        "/Cafe",
+        "/caf%C3%A9",
+        "/cafe%20",
+        "/CREME",
+        "/cr%C3%A8me",
+        "/creme%20",
+        "/caf_",
+    ] {
+        assert_eq!(answer(&client, url).await, "404", "{url}");
+    }
+}
+
+#[tokio::test]
+async fn a_path_of_two_slugs_costs_one_query() {
+    let (client, db) = start(builder()).await;
+    book(&db, &shelf(&db, "Poetry").await, "Odes").await;
+    let found = queries(answer(&client, "/poetry/odes/edit")).await;
+    assert_eq!(found, ("book/edit {id:1}".to_owned(), 1));
+}
+
+#[tokio::test]
+async fn a_cached_lookup_costs_no_query_until_a_write_commits() {
+    let vars = [0, 1].map(|rule| format!("APP__COMPONENTS__URL_MANAGER__RULES__{rule}__CACHE"));
+    let builder = builder().toml("components.cache.class = 'MemoryCache'");
+    let (client, db) = start(builder.vars(vars.iter().map(|name| (name.as_str(), "cache")))).await;
+    let (mut poetry, mut tea) = (shelf(&db, "Poetry").await, note(&db, "Tea").await);
+    let before = [
+        ("/poetry", "shelf/view {id:1}"),
+        ("/verse", "404"),
+        ("/tea", "note/view {id:1}"),
+    ];
+
+    let transaction = db.begin().await.unwrap();
+    (poetry.name, tea.title) = ("Verse".into(), "Coffee".into());
+    assert!(poetry.save(&transaction).await.unwrap() && tea.save(&transaction).await.unwrap());
+    for (url, expected) in before {
+        assert_eq!(answer(&client, url).await, expected);
+        assert_eq!(
+            queries(answer(&client, url)).await,
+            (expected.to_owned(), 0)
+        );
+    }
+    transaction.commit().await.unwrap();
+    for (url, expected) in [
+        ("/poetry", "301 /verse"),
+        ("/verse", "shelf/view {id:1}"),
+        ("/tea", "404"),
+    ] {
+        assert_eq!(answer(&client, url).await, expected);
+    }
 }

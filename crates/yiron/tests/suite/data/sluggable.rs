@@ -3,6 +3,7 @@ use std::collections::BTreeSet;
 use yiron::orm::behaviors::SluggableBehavior;
 use yiron::prelude::*;
 
+use super::database::queries;
 use super::shop::note::Column;
 use super::shop::*;
 
@@ -75,9 +76,51 @@ async fn options_set_the_scope_script_length_and_permanence() {
 #[tokio::test(flavor = "multi_thread")]
 async fn concurrent_saves_of_one_title_get_different_slugs() {
     let (_client, db) = start(builder().toml("components.db.timeout = 120")).await;
-    let saves = (0..50)
-        .map(|_| db.clone())
-        .map(|db| tokio::spawn(async move { shelf(&db, "Hello").await.slug.clone() }));
+    let save = |(number, db): (usize, Db)| {
+        tokio::spawn(async move {
+            if number % 2 == 0 {
+                return (
+                    shelf(&db, "Hello").await.slug.clone(),
+                    note(&db, "Hello").await.slug.clone(),
+                );
+            }
+            // In the other order, inside a caller's transaction that has read before.
+            let transaction = db.begin().await.unwrap();
+            Note::find().count(&transaction).await.unwrap();
+            let (note, shelf) = (
+                note(&transaction, "Hello").await,
+                shelf(&transaction, "Hello").await,
+            );
+            transaction.commit().await.unwrap();
+            (shelf.slug.clone(), note.slug.clone())
+        })
+    };
+    let saves = (0..50).map(|number| (number, db.clone())).map(save);
     let slugs = futures_util::future::try_join_all(saves).await.unwrap();
-    assert_eq!(BTreeSet::from_iter(slugs).len(), 50);
+    let (shelves, notes): (BTreeSet<_>, BTreeSet<_>) = slugs.into_iter().unzip();
+    assert_eq!((shelves.len(), notes.len()), (50, 50));
+}
+
+#[tokio::test]
+async fn concurrent_saves_in_one_transaction_take_turns() {
+    let (_client, db) = start(builder()).await;
+    let transaction = db.begin().await.unwrap();
+    let shelves =
+        futures_util::future::join_all((0..10).map(|_| shelf(&transaction, "Hello"))).await;
+    transaction.commit().await.unwrap();
+    assert_eq!(
+        BTreeSet::from_iter(shelves.iter().map(|it| &it.slug)).len(),
+        10
+    );
+}
+
+#[tokio::test]
+async fn the_queries_of_a_save_do_not_grow_with_its_namesakes() {
+    let (_client, db) = start(builder()).await;
+    let (_, first) = queries(shelf(&db, "Hello")).await;
+    for _ in 0..12 {
+        shelf(&db, "Hello").await;
+    }
+    let (last, count) = queries(shelf(&db, "Hello")).await;
+    assert_eq!((last.slug.as_str(), count), ("hello-14", first));
 }

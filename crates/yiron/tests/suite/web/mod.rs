@@ -15,13 +15,13 @@ use yiron::prelude::*;
 use yiron::test::{Client, TestRequest};
 
 /// A quiet application whose controllers are those in the module `pages` of `namespace`.
-fn builder(namespace: &str, config: &str) -> AppBuilder {
+pub fn builder(namespace: &str, config: &str) -> AppBuilder {
     let own = json!({ "controller_namespace": format!("{namespace}::pages"), "components": { "log": { "targets": [] } } });
     yiron::builder().vars([]).config(own).toml(config)
 }
 
 /// A folder with these files.
-fn folder(files: &[(&str, &str)]) -> TempDir {
+pub fn folder(files: &[(&str, &str)]) -> TempDir {
     let folder = TempDir::new().unwrap();
     for (name, text) in files {
         let path = folder.path().join(name);

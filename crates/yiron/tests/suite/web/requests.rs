@@ -12,11 +12,11 @@ mod pages {
     impl SiteController {
         #[action]
         async fn index(&self, cx: &Context) -> Result<serde_json::Value> {
-            for file in cx.request().files() {
+            for file in cx.post().files() {
                 file.save_as(cx.app().runtime_path().join("kept").join(file.name()))
                     .await?;
             }
-            Ok(cx.post().clone())
+            Ok(json!(cx.post()))
         }
 
         #[action]

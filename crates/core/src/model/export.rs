@@ -1,0 +1,152 @@
+//! Writes a model out: for an export, a view or a log.
+
+use std::fmt;
+
+use serde::ser::{Error as _, Serialize, SerializeMap, Serializer};
+
+use super::fields::FieldList;
+use super::state::{AnyModel, Related};
+use super::view::{CLASS_FIELD, KEY_FIELD, is_for_view};
+
+/// A model with the fields that were asked for: all by default. A name may lead on, as `author.name`.
+pub(super) struct Export<'a> {
+    pub(super) model: &'a dyn AnyModel,
+    pub(super) fields: Vec<&'a str>,
+    pub(super) expand: Vec<&'a str>,
+}
+
+/// Serialises a model with its default fields, or for a view with all that a view may see.
+pub fn serialize<S: Serializer>(model: &dyn AnyModel, serializer: S) -> Result<S::Ok, S::Error> {
+    let (fields, expand) = Default::default();
+    Export {
+        model,
+        fields,
+        expand,
+    }
+    .serialize(serializer)
+}
+
+fn root(path: &str) -> &str {
+    path.split('.').next().unwrap_or(path)
+}
+
+impl<'a> Export<'a> {
+    fn relation<S: SerializeMap>(
+        &self,
+        map: &mut S,
+        name: &str,
+        related: &Related<'a>,
+    ) -> Result<(), S::Error> {
+        let below = |paths: &[&'a str]| -> Vec<&'a str> {
+            let rest = |path: &&'a str| path.strip_prefix(name)?.strip_prefix('.');
+            paths.iter().filter_map(rest).collect()
+        };
+        let export = |model: &&'a dyn AnyModel| Export {
+            model: *model,
+            fields: below(&self.fields),
+            expand: below(&self.expand),
+        };
+        match related {
+            Related::One(model) => map.serialize_entry(name, &model.as_ref().map(export)),
+            Related::Many(models) => {
+                map.serialize_entry(name, &models.iter().map(export).collect::<Vec<_>>())
+            }
+        }
+    }
+
+    fn list<S: SerializeMap>(
+        &self,
+        map: &mut S,
+        list: &FieldList,
+        is_wanted: impl Fn(&str) -> bool,
+    ) -> Result<(), S::Error> {
+        let (model, definition) = (self.model, self.model.definition());
+        let relations = model.loaded_relations();
+        let is_implied = |name: &str| list.implies(name, definition) && is_wanted(name);
+        for (position, attribute) in definition.attributes.iter().enumerate() {
+            if is_implied(&attribute.name) {
+                map.serialize_entry(&attribute.name, &model.slot(position))?;
+            }
+        }
+        for (name, compute) in list.named.iter().filter(|(name, _)| is_wanted(name)) {
+            match (compute, relations.iter().find(|(other, _)| other == name)) {
+                (None, _) => map.serialize_entry(name, &model.named_slot(name))?,
+                (_, Some((_, related))) => self.relation(map, name, related)?,
+                // One that is not loaded must not look like one that is empty.
+                _ if definition.relations.contains(&&**name) => {}
+                (Some(compute), _) => {
+                    map.serialize_entry(name, &compute(model).map_err(S::Error::custom)?)?;
+                }
+            }
+        }
+        for (name, related) in relations.iter().filter(|(name, _)| is_implied(name)) {
+            self.relation(map, name, related)?;
+        }
+        Ok(())
+    }
+
+    /// What was typed stands in for a value, so that a form can show it again.
+    fn view<S: SerializeMap>(&self, map: &mut S) -> Result<(), S::Error> {
+        let (model, definition) = (self.model, self.model.definition());
+        for (position, attribute) in definition.attributes.iter().enumerate() {
+            match model.rejected_at(position) {
+                _ if attribute.is_secret == Some(true) => {}
+                Some(rejected) => map.serialize_entry(&attribute.name, &rejected.input)?,
+                None => map.serialize_entry(&attribute.name, &model.slot(position))?,
+            }
+        }
+        let is_free = |name: &str| {
+            definition.position(name).is_none() && !definition.relations.contains(&name)
+        };
+        for (name, compute) in &definition.fields.named {
+            if let Some(compute) = compute.as_ref().filter(|_| is_free(name)) {
+                map.serialize_entry(name, &compute(model).map_err(S::Error::custom)?)?;
+            }
+        }
+        for (name, related) in &model.loaded_relations() {
+            self.relation(map, name, related)?;
+        }
+        if is_free("errors") {
+            map.serialize_entry("errors", &model.model_state().errors)?;
+        }
+        if let Some(record) = model.addressable() {
+            map.serialize_entry(CLASS_FIELD, record.class())?;
+            map.serialize_entry(KEY_FIELD, &record.key_attributes())?;
+        }
+        Ok(())
+    }
+}
+
+impl Serialize for Export<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let (mut map, definition) = (serializer.serialize_map(None)?, self.model.definition());
+        if is_for_view() {
+            self.view(&mut map)?;
+            return map.end();
+        }
+        let names = |paths: &[&str], name: &str| paths.iter().any(|path| root(path) == name);
+        let is_extra = |name: &str| definition.extra_fields.named.iter().any(|it| it.0 == name);
+        self.list(&mut map, &definition.fields, |name| {
+            !is_extra(name) && (self.fields.is_empty() || names(&self.fields, name))
+        })?;
+        if !self.expand.is_empty() {
+            self.list(&mut map, &definition.extra_fields, |name| {
+                names(&self.expand, name)
+            })?;
+        }
+        map.end()
+    }
+}
+
+/// Prints the attributes of a model, with the secret ones left out.
+pub fn debug(model: &dyn AnyModel, class: &str, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    let (mut output, definition) = (f.debug_struct(class), model.definition());
+    for name in definition.names() {
+        if definition.is_secret(name) {
+            output.field(name, &format_args!("<secret>"));
+        } else {
+            output.field(name, &format_args!("{}", model.value_of(name)));
+        }
+    }
+    output.finish()
+}

@@ -1,0 +1,279 @@
+//! `file` and `image`.
+
+use async_trait::async_trait;
+use tokio::io::AsyncReadExt;
+
+use super::{Check, Validator};
+use crate::Result;
+use crate::model::{UploadedFile, ValidationError};
+use crate::wildcard::matches_wildcard;
+
+/// Enough to tell a file's type by, even for one that is an archive inside.
+const HEAD: u64 = 64 * 1024;
+
+/// The value must be uploaded: the attribute is an `Option<UploadedFile>` or a `Vec` of them.
+///
+/// What a file contains has to agree with its extension. What the visitor claims is never asked.
+pub fn file() -> FileValidator {
+    FileValidator(Limits {
+        extensions: Vec::new(),
+        mime_types: Vec::new(),
+        size: (0, u64::MAX),
+        count: (0, usize::MAX),
+    })
+}
+
+/// Like [`file()`], for a PNG, JPEG, GIF or WebP image. SVG is left out, since it can hold scripts.
+pub fn image() -> ImageValidator {
+    let limits = file().extensions(["png", "jpg", "jpeg", "gif", "webp"]).0;
+    ImageValidator(limits, [(0, usize::MAX); 2])
+}
+
+/// Made by [`file()`].
+#[must_use]
+pub struct FileValidator(Limits);
+
+/// Made by [`image`].
+#[must_use]
+pub struct ImageValidator(Limits, [(usize, usize); 2]);
+
+struct Limits {
+    extensions: Vec<String>,
+    mime_types: Vec<String>,
+    size: (u64, u64),
+    count: (usize, usize),
+}
+
+fn lower(items: impl IntoIterator<Item = impl AsRef<str>>) -> Vec<String> {
+    items
+        .into_iter()
+        .map(|item| item.as_ref().trim_start_matches('.').to_lowercase())
+        .collect()
+}
+
+macro_rules! limits {
+    ($($validator:ident)*) => {$(
+        impl $validator {
+            /// The extensions that will do, such as `pdf` and `tar.gz`.
+            pub fn extensions(mut self, all: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
+                self.0.extensions = lower(all);
+                self
+            }
+
+            /// The media types that the content may have, such as `image/*`.
+            pub fn mime_types(mut self, all: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
+                self.0.mime_types = lower(all);
+                self
+            }
+
+            /// The fewest bytes of each file.
+            pub fn min_size(mut self, bytes: u64) -> Self {
+                self.0.size.0 = bytes;
+                self
+            }
+
+            /// The most bytes of each file.
+            pub fn max_size(mut self, bytes: u64) -> Self {
+                self.0.size.1 = bytes;
+                self
+            }
+
+            /// The fewest files, if there are any.
+            pub fn min_files(mut self, count: usize) -> Self {
+                self.0.count.0 = count;
+                self
+            }
+
+            /// The most files.
+            pub fn max_files(mut self, count: usize) -> Self {
+                self.0.count.1 = count;
+                self
+            }
+        }
+    )*};
+}
+
+limits!(FileValidator ImageValidator);
+
+fn size_text(bytes: u64) -> String {
+    let units = [(1 << 30, "GiB"), (1 << 20, "MiB"), (1 << 10, "KiB")];
+    let unit = units
+        .into_iter()
+        .find(|(size, _)| bytes > 0 && bytes.is_multiple_of(*size));
+    unit.map_or_else(
+        || format!("{bytes} B"),
+        |(size, name)| format!("{} {name}", bytes / size),
+    )
+}
+
+/// Whether content of this kind can be what the extension says.
+fn agrees(extension: &str, kind: Option<infer::Type>) -> bool {
+    let extension = match extension {
+        "jpeg" => "jpg",
+        "tiff" => "tif",
+        "htm" => "html",
+        other => other,
+    };
+    match kind.map(|kind| kind.extension()) {
+        Some(found) if found == extension => true,
+        // Containers, which other formats are built on.
+        Some("zip") => ["docx", "xlsx", "pptx", "odt", "ods", "odp", "jar"].contains(&extension),
+        Some("msi" | "doc" | "xls" | "ppt") => ["doc", "xls", "ppt"].contains(&extension),
+        Some("xml") => !infer::is_supported(extension),
+        Some("gz") => extension == "tgz",
+        Some(_) => false,
+        // Text has no signature to go by.
+        None => !infer::is_supported(extension) || ["html", "xml", "sh"].contains(&extension),
+    }
+}
+
+impl Limits {
+    /// Reports the first fault of each file, and gives back those without one.
+    async fn sound<'c>(&self, check: &Check<'c>) -> Result<Vec<&'c UploadedFile>> {
+        let (files, (min, max)) = (check.files(), self.count);
+        if files.is_empty() || check.is_rejected() {
+            check.fail("{attribute} must be an uploaded file.");
+        } else if files.len() < min {
+            let message = "{attribute} needs at least {limit} files.";
+            check.fail(ValidationError::new("too_few", message).with("limit", min));
+        } else if files.len() > max {
+            let message = "{attribute} can have at most {limit} files.";
+            check.fail(ValidationError::new("too_many", message).with("limit", max));
+        }
+        let mut sound = Vec::new();
+        for file in files {
+            let mut head = Vec::new();
+            tokio::fs::File::open(file.path())
+                .await?
+                .take(HEAD)
+                .read_to_end(&mut head)
+                .await?;
+            match self.fault(file, &head) {
+                Some(error) => check.fail(error.with("file", file.name())),
+                None => sound.push(file),
+            }
+        }
+        Ok(sound)
+    }
+
+    fn fault(&self, file: &UploadedFile, head: &[u8]) -> Option<ValidationError> {
+        let error = |code, message, limit: String| {
+            Some(ValidationError::new(code, message).with("limit", limit))
+        };
+        let (name, kind) = (file.name().to_lowercase(), infer::get(head));
+        let plain = if head.contains(&0) {
+            "application/octet-stream"
+        } else {
+            "text/plain"
+        };
+        let mime_type = kind.map_or(plain, |kind| kind.mime_type());
+        let has_extension = |extension: &String| name.ends_with(&format!(".{extension}"));
+        if file.size() > self.size.1 {
+            error(
+                "too_big",
+                "“{file}” is larger than {limit}.",
+                size_text(self.size.1),
+            )
+        } else if file.size() < self.size.0 {
+            error(
+                "too_small",
+                "“{file}” is smaller than {limit}.",
+                size_text(self.size.0),
+            )
+        } else if !self.extensions.is_empty() && !self.extensions.iter().any(has_extension) {
+            let message = "“{file}” must have one of these extensions: {limit}.";
+            error("wrong_extension", message, self.extensions.join(", "))
+        } else if file
+            .extension()
+            .is_some_and(|extension| !agrees(&extension, kind))
+        {
+            Some(ValidationError::new(
+                "wrong_content",
+                "“{file}” is not what its name says.",
+            ))
+        } else if !self.mime_types.is_empty()
+            && !self
+                .mime_types
+                .iter()
+                .any(|pattern| matches_wildcard(pattern, mime_type))
+        {
+            let message = "“{file}” must be of one of these types: {limit}.";
+            error("wrong_mime_type", message, self.mime_types.join(", "))
+        } else {
+            None
+        }
+    }
+}
+
+#[async_trait]
+impl Validator for FileValidator {
+    async fn validate(&self, check: &Check<'_>) -> Result<()> {
+        self.0.sound(check).await.map(drop)
+    }
+}
+
+impl ImageValidator {
+    /// The least width and height, in pixels.
+    pub fn min_dimensions(mut self, width: usize, height: usize) -> Self {
+        (self.1[0].0, self.1[1].0) = (width, height);
+        self
+    }
+
+    /// The greatest width and height, in pixels.
+    pub fn max_dimensions(mut self, width: usize, height: usize) -> Self {
+        (self.1[0].1, self.1[1].1) = (width, height);
+        self
+    }
+
+    fn fault(&self, size: Option<imagesize::ImageSize>) -> Option<ValidationError> {
+        let Some(imagesize::ImageSize { width, height }) = size else {
+            return Some(ValidationError::new(
+                "not_image",
+                "“{file}” is not an image.",
+            ));
+        };
+        let [widths, heights] = self.1;
+        let (code, message, limit) = if width < widths.0 {
+            (
+                "under_width",
+                "“{file}” must be at least {limit} pixels wide.",
+                widths.0,
+            )
+        } else if height < heights.0 {
+            (
+                "under_height",
+                "“{file}” must be at least {limit} pixels high.",
+                heights.0,
+            )
+        } else if width > widths.1 {
+            (
+                "over_width",
+                "“{file}” can be at most {limit} pixels wide.",
+                widths.1,
+            )
+        } else if height > heights.1 {
+            (
+                "over_height",
+                "“{file}” can be at most {limit} pixels high.",
+                heights.1,
+            )
+        } else {
+            return None;
+        };
+        Some(ValidationError::new(code, message).with("limit", limit))
+    }
+}
+
+#[async_trait]
+impl Validator for ImageValidator {
+    async fn validate(&self, check: &Check<'_>) -> Result<()> {
+        for file in self.0.sound(check).await? {
+            let path = file.path().to_owned();
+            let size = tokio::task::spawn_blocking(|| imagesize::size(path).ok()).await;
+            if let Some(error) = self.fault(size.ok().flatten()) {
+                check.fail(error.with("file", file.name()));
+            }
+        }
+        Ok(())
+    }
+}

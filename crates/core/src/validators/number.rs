@@ -1,0 +1,84 @@
+//! `integer` and `number`.
+
+use async_trait::async_trait;
+use serde_json::Value;
+use validator::ValidateRange;
+
+use super::{Check, Validator, messages};
+use crate::Result;
+use crate::model::ValidationError;
+
+/// The value must be a whole number.
+pub fn integer() -> NumberValidator {
+    NumberValidator {
+        is_whole: true,
+        ..number()
+    }
+}
+
+/// The value must be a number, with a point before any fraction.
+pub fn number() -> NumberValidator {
+    NumberValidator {
+        is_whole: false,
+        min: None,
+        max: None,
+    }
+}
+
+/// Made by [`integer`] and [`number`].
+#[must_use]
+pub struct NumberValidator {
+    is_whole: bool,
+    min: Option<f64>,
+    max: Option<f64>,
+}
+
+impl NumberValidator {
+    /// The lowest value.
+    pub fn min(mut self, min: impl Into<f64>) -> Self {
+        self.min = Some(min.into());
+        self
+    }
+
+    /// The highest value.
+    pub fn max(mut self, max: impl Into<f64>) -> Self {
+        self.max = Some(max.into());
+        self
+    }
+}
+
+pub(crate) fn is_integer(text: &str) -> bool {
+    let digits = text.strip_prefix(['+', '-']).unwrap_or(text);
+    !digits.is_empty() && digits.bytes().all(|c| c.is_ascii_digit())
+}
+
+/// A finite number, or text that is one and has digits after any point.
+pub(super) fn number_in(value: &Value) -> Option<f64> {
+    let is_plain = |text: &&str| {
+        text.split_once('.')
+            .is_none_or(|(_, rest)| rest.starts_with(|c: char| c.is_ascii_digit()))
+    };
+    let parsed = || value.as_str().filter(is_plain)?.parse().ok();
+    value
+        .as_f64()
+        .or_else(parsed)
+        .filter(|number| number.is_finite())
+}
+
+#[async_trait]
+impl Validator for NumberValidator {
+    async fn validate(&self, check: &Check<'_>) -> Result<()> {
+        let is_right = !self.is_whole || check.text().is_some_and(|text| is_integer(&text));
+        check.conclude(match number_in(check.value()).filter(|_| is_right) {
+            None if self.is_whole => Err(messages::INTEGER.into()),
+            None => Err(messages::NUMBER.into()),
+            Some(number) if !number.validate_range(self.min, None, None, None) => {
+                Err(ValidationError::new("too_small", messages::TOO_SMALL).with("min", self.min))
+            }
+            Some(number) if !number.validate_range(None, self.max, None, None) => {
+                Err(ValidationError::new("too_big", messages::TOO_BIG).with("max", self.max))
+            }
+            Some(_) => Ok(()),
+        })
+    }
+}

@@ -1,0 +1,69 @@
+//! `one_of`, which Yii calls `in`.
+
+use async_trait::async_trait;
+use serde::Serialize;
+use serde_json::Value;
+
+use super::check::is_same;
+use super::{Check, Validator};
+use crate::Result;
+
+/// The value must be one of these.
+pub fn one_of(choices: impl IntoIterator<Item = impl Serialize>) -> OneOfValidator {
+    let values = choices
+        .into_iter()
+        .map(|it| serde_json::to_value(it).unwrap_or_default());
+    OneOfValidator {
+        choices: values.collect(),
+        is_strict: false,
+        is_negated: false,
+        allows_list: false,
+    }
+}
+
+/// Made by [`one_of`].
+#[must_use]
+pub struct OneOfValidator {
+    choices: Vec<Value>,
+    is_strict: bool,
+    is_negated: bool,
+    allows_list: bool,
+}
+
+impl OneOfValidator {
+    /// The type must be the same too.
+    pub fn strict(mut self) -> Self {
+        self.is_strict = true;
+        self
+    }
+
+    /// It must be none of them.
+    pub fn negate(mut self) -> Self {
+        self.is_negated = true;
+        self
+    }
+
+    /// A list of such values will do too.
+    pub fn allow_list(mut self) -> Self {
+        self.allows_list = true;
+        self
+    }
+}
+
+#[async_trait]
+impl Validator for OneOfValidator {
+    async fn validate(&self, check: &Check<'_>) -> Result<()> {
+        let accepts = |value: &Value| {
+            let is_listed = self
+                .choices
+                .iter()
+                .any(|it| is_same(value, it, self.is_strict));
+            !value.is_array() && is_listed != self.is_negated
+        };
+        let is_valid = match check.value() {
+            Value::Array(items) if self.allows_list => items.iter().all(accepts),
+            value => accepts(value),
+        };
+        check.expect(is_valid, "{attribute} is not one of the choices.")
+    }
+}

@@ -1,0 +1,91 @@
+//! The table that says which migrations are applied.
+
+use chrono::{DateTime, Utc};
+use sea_orm::ConnectionTrait;
+use sea_orm::sea_query::{Expr, ExprTrait, Query, Table};
+use sea_orm_migration::SchemaManager;
+use sea_orm_migration::schema::{big_integer, string_len};
+use yiron_core::Result;
+
+use crate::Db;
+
+/// The row that Yii starts its history with.
+const YII_BASE: &str = "m000000_000000_base";
+
+/// A line of the history.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct AppliedMigration {
+    /// The name of the migration.
+    pub name: String,
+    /// When it was applied.
+    pub time: DateTime<Utc>,
+}
+
+/// The history in the table of this name. Its columns are `version` and `apply_time`, as in Yii.
+pub(super) struct History<'a>(pub(super) &'a str);
+
+impl History<'_> {
+    pub(super) async fn create(&self, db: &Db) -> Result<()> {
+        let mut table = Table::create();
+        table.table(self.0.to_owned()).if_not_exists();
+        table
+            .col(string_len("version", 180).primary_key())
+            .col(big_integer("apply_time"));
+        Ok(db.execute(&table).await.map(drop)?)
+    }
+
+    pub(super) async fn read(&self, db: &Db) -> Result<Vec<AppliedMigration>> {
+        if !SchemaManager::new(db.connection().await?)
+            .has_table(self.0)
+            .await?
+        {
+            return Ok(Vec::new());
+        }
+        let mut select = Query::select();
+        select
+            .columns(["version", "apply_time"])
+            .from(self.0.to_owned());
+        select.and_where(Expr::col("version").ne(YII_BASE));
+        let read = |row: &sea_orm::QueryResult| {
+            // Yii's column is a nullable 32-bit integer.
+            let narrow = |_| {
+                row.try_get_by_index::<Option<i32>>(1)
+                    .map(|it| it.unwrap_or(0).into())
+            };
+            let seconds: i64 = row.try_get_by_index(1).or_else(narrow)?;
+            let time = DateTime::from_timestamp(seconds, 0).unwrap_or_default();
+            Ok(AppliedMigration {
+                name: row.try_get_by_index(0)?,
+                time,
+            })
+        };
+        db.primary()
+            .query_all(&select)
+            .await?
+            .iter()
+            .map(read)
+            .collect()
+    }
+
+    /// Adds or removes the line of a migration.
+    pub(super) async fn set(&self, db: &Db, name: &str, is_applied: bool) -> Result<()> {
+        if is_applied {
+            let mut insert = Query::insert();
+            insert
+                .into_table(self.0.to_owned())
+                .columns(["version", "apply_time"]);
+            db.execute(insert.values([name.into(), Utc::now().timestamp().into()])?)
+                .await?;
+        } else {
+            let mut delete = Query::delete();
+            db.execute(
+                delete
+                    .from_table(self.0.to_owned())
+                    .and_where(Expr::col("version").eq(name)),
+            )
+            .await?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,306 @@
+//! A query for records.
+
+use std::marker::PhantomData;
+
+use sea_orm::sea_query::{
+    Asterisk, Condition, ConditionalStatement, Expr, Func, IntoCondition, IntoIden, IntoValueTuple,
+    LogicalChainOper, SelectStatement,
+};
+use sea_orm::{
+    ColumnTrait, ConnectionTrait, EntityTrait, FromQueryResult, JoinType, QueryFilter, QueryOrder,
+    QueryResult, QuerySelect, QueryTrait, RelationDef, Select,
+};
+use yiron_core::Result;
+
+use super::Where;
+use crate::Db;
+use crate::record::columns::key_columns;
+use crate::record::plumbing::{KeyValueOf, Record, RecordState};
+use crate::record::{ActiveRecord, AfterFind};
+use crate::relations::{Relation, With};
+
+/// A query for records. SeaORM's `filter`, `order_by`, `limit`, `join` and the rest work on it.
+///
+/// However many rows a join matches, each record is found and counted once.
+#[must_use]
+pub struct Query<R: Record>(pub(super) Parts<R::Entity>, PhantomData<fn() -> R>);
+
+#[derive(Clone)]
+pub(super) struct Parts<E: EntityTrait> {
+    pub(super) select: Select<E>,
+    /// Kept apart, since SeaQuery does not give them back for an UPDATE or a DELETE.
+    pub(super) conditions: Conditions,
+    with: Vec<With<E>>,
+    /// Whether a join can match several rows.
+    is_multiplied: bool,
+    /// The keys of the joined tables that match one row at most.
+    single_keys: Vec<Expr>,
+}
+
+/// The conditions of a query, all of which must hold.
+#[derive(Clone)]
+pub struct Conditions(pub(super) Condition);
+
+impl ConditionalStatement for Conditions {
+    fn and_or_where(&mut self, chained: LogicalChainOper) -> &mut Self {
+        match chained {
+            LogicalChainOper::And(expression) => return self.cond_where(expression),
+            LogicalChainOper::Or(other) => {
+                self.0 = Condition::all().add(Condition::any().add(self.0.clone()).add(other));
+            }
+        }
+        self
+    }
+
+    fn cond_where<C: IntoCondition>(&mut self, condition: C) -> &mut Self {
+        self.0 = std::mem::replace(&mut self.0, Condition::all()).add(condition);
+        self
+    }
+}
+
+impl<R: ActiveRecord> Query<R> {
+    /// Passes it through a reusable scope: `Post::find().scope(Post::published)`.
+    pub fn scope(self, scope: impl FnOnce(Self) -> Self) -> Self {
+        scope(self)
+    }
+
+    /// Adds the parts of a condition whose values are not empty, as a search form needs.
+    pub fn filter_where(self, condition: Where) -> Self {
+        self.filter(condition.skip_empty())
+    }
+
+    /// Narrows it to the record with this primary key.
+    pub fn by_id(self, key: impl Into<KeyValueOf<R>>) -> Self {
+        let pairs = key_columns::<R>().zip(key.into().into_value_tuple());
+        pairs.fold(self, |query, (column, value)| {
+            query.filter(column.eq(value))
+        })
+    }
+
+    /// Loads a relation of the records too, with one query for every 5,000 of them.
+    pub fn with(mut self, relation: impl Into<With<R::Entity>>) -> Self {
+        self.0.with.push(relation.into());
+        self
+    }
+
+    /// Keeps the records that have a related one, whose columns can then be filtered and sorted on.
+    pub fn inner_join<C: ActiveRecord>(self, relation: Relation<R::Entity, C>) -> Self {
+        relation.join(self, JoinType::InnerJoin)
+    }
+
+    /// Like [`inner_join`](Self::inner_join), keeping the records that have none.
+    pub fn left_join<C: ActiveRecord>(self, relation: Relation<R::Entity, C>) -> Self {
+        relation.join(self, JoinType::LeftJoin)
+    }
+
+    /// Every record that it finds.
+    pub async fn all(self, db: &Db) -> Result<Vec<R>> {
+        let rows = db.query_all(&self.statement()).await?;
+        self.records(&rows, db).await
+    }
+
+    /// The first record that it finds.
+    pub async fn one(self, db: &Db) -> Result<Option<R>> {
+        Ok(self.limit(1).all(db).await?.pop())
+    }
+
+    /// How many records it finds.
+    pub async fn count(self, db: &Db) -> Result<u64> {
+        let mut rows = self.statement();
+        rows.clear_order_by();
+        let count = Func::count(Expr::col(Asterisk));
+        let count = SelectStatement::new()
+            .expr(count)
+            .from_subquery(rows, "found")
+            .take();
+        let count = db
+            .query_one(&count)
+            .await?
+            .map(|row| row.try_get_by_index::<i64>(0));
+        Ok(count.transpose()?.unwrap_or_default().unsigned_abs())
+    }
+
+    /// Whether it finds any.
+    pub async fn exists(self, db: &Db) -> Result<bool> {
+        let mut rows = self.statement();
+        rows.clear_order_by()
+            .clear_selects()
+            .expr(Expr::cust("1"))
+            .limit(1);
+        Ok(db.query_one(&rows).await?.is_some())
+    }
+
+    /// SeaORM's own query, for sums, chosen columns and the like. Relations are not loaded.
+    pub fn into_select(self) -> Select<R::Entity> {
+        let mut select = R::Entity::find();
+        *QueryTrait::query(&mut select) = self.statement();
+        select
+    }
+
+    pub(crate) fn statement(&self) -> SelectStatement {
+        let Parts {
+            select,
+            conditions,
+            is_multiplied,
+            single_keys,
+            ..
+        } = &self.0;
+        let mut statement = select.as_query().clone();
+        if !conditions.0.is_empty() {
+            statement.cond_where(conditions.0.clone());
+        }
+        if *is_multiplied {
+            // PostgreSQL lets a query use the other columns of a table whose key it groups by.
+            let own = key_columns::<R>().map(ColumnTrait::into_expr);
+            statement.add_group_by(own.chain(single_keys.iter().cloned()));
+        }
+        statement
+    }
+
+    /// The records in these rows, with their relations loaded and `AfterFind` triggered.
+    pub(crate) async fn records(&self, rows: &[QueryResult], db: &Db) -> Result<Vec<R>> {
+        let read = |row| {
+            Ok(R::from_state(RecordState::stored(
+                FromQueryResult::from_query_result(row, "")?,
+            )))
+        };
+        let mut records = rows.iter().map(read).collect::<Result<Vec<R>>>()?;
+        for relation in &self.0.with {
+            relation
+                .load(records.iter_mut().map(R::state_mut).collect(), db)
+                .await?;
+        }
+        let events = db.events::<R>()?;
+        if events.has_handlers::<AfterFind<R>>() {
+            for record in std::mem::take(&mut records) {
+                let event = events
+                    .trigger(AfterFind {
+                        record,
+                        db: db.clone(),
+                    })
+                    .await?;
+                records.push(event.into_inner().record);
+            }
+        }
+        Ok(records)
+    }
+
+    /// Breaks the ties of its order, so that pages neither overlap nor leave gaps.
+    pub(crate) fn then_by_key(self) -> Self {
+        key_columns::<R>().fold(self, QueryOrder::order_by_asc)
+    }
+
+    pub(crate) fn conditions(&self) -> Condition {
+        self.0.conditions.0.clone()
+    }
+
+    /// The same query for another class in the same table.
+    pub(crate) fn cast<S: Record<Entity = R::Entity>>(self) -> Query<S> {
+        Query(self.0, PhantomData)
+    }
+}
+
+impl<R: Record> Query<R> {
+    /// Makes a join, and notes how many rows `relation` can lead to.
+    fn joined(
+        mut self,
+        relation: RelationDef,
+        alias: Option<sea_orm::DynIden>,
+        join: impl FnOnce(Select<R::Entity>) -> Select<R::Entity>,
+    ) -> Self {
+        if relation.is_owner {
+            self.0.is_multiplied = true;
+        } else {
+            let table = &relation.to_tbl;
+            let table = alias
+                .or_else(|| table.sea_orm_table_alias().cloned())
+                .unwrap_or_else(|| table.sea_orm_table().clone());
+            let keys = relation
+                .to_col
+                .into_iter()
+                .map(|key| Expr::col((table.clone(), key)));
+            self.0.single_keys.extend(keys);
+        }
+        self.0.select = join(self.0.select);
+        self
+    }
+
+    /// Joins a junction, which matches once for each parent.
+    pub(crate) fn join_junction(mut self, from_junction: RelationDef) -> Self {
+        self.0.select = self.0.select.join_rev(JoinType::InnerJoin, from_junction);
+        self
+    }
+
+    /// Says that a joined table matches one row at most, by these columns of its key.
+    pub(crate) fn with_single_keys(mut self, keys: impl Iterator<Item = Expr>) -> Self {
+        self.0.single_keys.extend(keys);
+        self
+    }
+}
+
+impl<R: Record> Clone for Query<R> {
+    fn clone(&self) -> Self {
+        Self(self.0.clone(), PhantomData)
+    }
+}
+
+impl<R: Record> From<Select<R::Entity>> for Query<R> {
+    fn from(select: Select<R::Entity>) -> Self {
+        let parts = Parts {
+            select,
+            conditions: Conditions(Condition::all()),
+            with: Vec::new(),
+            is_multiplied: false,
+            single_keys: Vec::new(),
+        };
+        Self(parts, PhantomData)
+    }
+}
+
+impl<R: Record> QueryFilter for Query<R> {
+    type QueryStatement = Conditions;
+
+    fn query(&mut self) -> &mut Conditions {
+        &mut self.0.conditions
+    }
+}
+
+impl<R: Record> QueryOrder for Query<R> {
+    type QueryStatement = SelectStatement;
+
+    fn query(&mut self) -> &mut SelectStatement {
+        QueryTrait::query(&mut self.0.select)
+    }
+}
+
+impl<R: Record> QuerySelect for Query<R> {
+    type QueryStatement = SelectStatement;
+
+    fn query(&mut self) -> &mut SelectStatement {
+        QueryTrait::query(&mut self.0.select)
+    }
+
+    fn join(self, kind: JoinType, relation: RelationDef) -> Self {
+        self.joined(relation.clone(), None, |select| select.join(kind, relation))
+    }
+
+    fn join_rev(self, kind: JoinType, relation: RelationDef) -> Self {
+        self.joined(relation.clone().rev(), None, |select| {
+            select.join_rev(kind, relation)
+        })
+    }
+
+    fn join_as<I: IntoIden>(self, kind: JoinType, relation: RelationDef, alias: I) -> Self {
+        let alias = alias.into_iden();
+        self.joined(relation.clone(), Some(alias.clone()), |it| {
+            it.join_as(kind, relation, alias)
+        })
+    }
+
+    fn join_as_rev<I: IntoIden>(self, kind: JoinType, relation: RelationDef, alias: I) -> Self {
+        let (alias, reversed) = (alias.into_iden(), relation.clone().rev());
+        self.joined(reversed, Some(alias.clone()), |it| {
+            it.join_as_rev(kind, relation, alias)
+        })
+    }
+}

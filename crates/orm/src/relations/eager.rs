@@ -1,0 +1,142 @@
+//! Loads a relation of many records at once.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+use sea_orm::sea_query::IntoValueTuple;
+use sea_orm::{
+    ConnectionTrait, EntityTrait, PrimaryKeyTrait, QueryResult, QuerySelect, TryGetableMany, Value,
+};
+use yiron_core::__private::BoxFuture;
+use yiron_core::Result;
+
+use super::Relation;
+use super::relation::{qualified, values};
+use crate::Db;
+use crate::record::ActiveRecord;
+use crate::record::columns::value_text;
+use crate::record::plumbing::{Loaded, RecordState};
+
+/// Keeps the keys in one `IN (...)` well under every database's limit on bound values.
+const BATCH: usize = 5000;
+
+/// A relation of the entity `E` to records of any class.
+pub struct With<E: EntityTrait>(Arc<dyn Load<E>>);
+
+impl<E: EntityTrait> With<E> {
+    pub(crate) async fn load(&self, mut parents: Vec<&mut RecordState<E>>, db: &Db) -> Result<()> {
+        for batch in parents.chunks_mut(BATCH) {
+            self.0.load(batch, db).await?;
+        }
+        Ok(())
+    }
+}
+
+impl<E: EntityTrait> Clone for With<E> {
+    fn clone(&self) -> Self {
+        Self(self.0.clone())
+    }
+}
+
+impl<E: EntityTrait<Model: Sync>, C: ActiveRecord> From<Relation<E, C>> for With<E> {
+    fn from(relation: Relation<E, C>) -> Self {
+        Self(Arc::new(relation))
+    }
+}
+
+trait Load<E: EntityTrait>: Send + Sync {
+    fn load<'a>(
+        &'a self,
+        parents: &'a mut [&mut RecordState<E>],
+        db: &'a Db,
+    ) -> BoxFuture<'a, Result<()>>;
+}
+
+/// As text, since the two sides of a relation may have different integer types. `None` with a NULL.
+pub(super) fn key_text(values: &[Value]) -> Option<Vec<String>> {
+    values.iter().map(value_text).collect()
+}
+
+impl<E: EntityTrait<Model: Sync>, C: ActiveRecord> Relation<E, C> {
+    /// The related records, by the key of their parent.
+    async fn groups(&self, keys: Vec<Vec<Value>>, db: &Db) -> Result<HashMap<Vec<String>, Vec<C>>> {
+        let mut groups = HashMap::<_, Vec<C>>::new();
+        if keys.is_empty() {
+            return Ok(groups);
+        }
+        let (first, mut query) = (self.first_step(), self.query(keys).then_by_key());
+        // Behind a junction, a record does not say whose it is, so each row has to.
+        let mut aliases = Vec::new();
+        if (self.steps)().1.is_some() {
+            let columns = qualified(&first.to_tbl, &first.to_col);
+            for (position, column) in columns.iter().enumerate() {
+                aliases.push(format!("yiron_parent_{position}"));
+                query = query.expr_as(column.clone(), aliases[position].as_str());
+            }
+            query = query.with_single_keys(columns.into_iter());
+        }
+        let rows = db.query_all(&query.statement()).await?;
+        let records = query.records(&rows, db).await?;
+        for (row, record) in rows.iter().zip(records) {
+            let key = match record.old_attributes().filter(|_| aliases.is_empty()) {
+                Some(model) => values::<C::Entity>(model, &first.to_col),
+                None => parent_key::<E>(row, &aliases)?,
+            };
+            groups
+                .entry(key_text(&key).unwrap_or_default())
+                .or_default()
+                .push(record);
+        }
+        Ok(groups)
+    }
+}
+
+fn parent_key<E: EntityTrait>(row: &QueryResult, aliases: &[String]) -> Result<Vec<Value>> {
+    let key = <E::PrimaryKey as PrimaryKeyTrait>::ValueType::try_get_many(row, "", aliases);
+    Ok(key
+        .map_err(sea_orm::DbErr::from)?
+        .into_value_tuple()
+        .into_iter()
+        .collect())
+}
+
+impl<E: EntityTrait<Model: Sync>, C: ActiveRecord> Load<E> for Relation<E, C> {
+    fn load<'a>(
+        &'a self,
+        parents: &'a mut [&mut RecordState<E>],
+        db: &'a Db,
+    ) -> BoxFuture<'a, Result<()>> {
+        Box::pin(async move {
+            let columns = self.first_step().from_col;
+            let keys: Vec<_> = parents
+                .iter()
+                .map(|it| values::<E>(&it.model, &columns))
+                .collect();
+            let distinct: IndexMap<_, _> = keys
+                .iter()
+                .filter_map(|key| Some((key_text(key)?, key.clone())))
+                .collect();
+            let loaded = |records| {
+                Arc::new(Loaded {
+                    records,
+                    is_many: self.is_many,
+                })
+            };
+            let groups = self
+                .groups(distinct.into_values().collect(), db)
+                .await?
+                .into_iter();
+            // Parents with the same key share one copy of their records.
+            let groups: HashMap<_, _> = groups
+                .map(|(key, records)| (key, loaded(records)))
+                .collect();
+            let none = loaded(Vec::new());
+            for (parent, key) in parents.iter_mut().zip(keys) {
+                let group = key_text(&key).and_then(|key| groups.get(&key));
+                parent.set_related(self.name, group.unwrap_or(&none).clone());
+            }
+            Ok(())
+        })
+    }
+}

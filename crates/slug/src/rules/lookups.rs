@@ -1,0 +1,62 @@
+//! Keeps the results of lookups in a cache, if config names one.
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use yiron_core::Result;
+use yiron_core::cache::{Cache, CacheStore, Expiry};
+use yiron_core::check::Mistake;
+use yiron_core::di::{Plan, Recipe};
+use yiron_orm::__private::Watchers;
+
+/// The keys `cache` and `cache_duration` of a rule.
+#[derive(Clone)]
+pub(super) struct Lookups(Option<(Cache, Expiry)>);
+
+impl Lookups {
+    /// A write to one of `tables` ends every cached result.
+    pub(super) fn plan(plan: &mut Plan, tables: &[&'static str]) -> Recipe<Self> {
+        let seconds: Option<u64> = plan.optional("cache_duration", || None);
+        let Some(config) = plan.raw("cache").filter(|it| it.as_str() != Some("")) else {
+            if seconds.is_some() {
+                plan.report(Mistake::new(
+                    &plan.origin_of("cache_duration"),
+                    "there is no `cache` to use it",
+                ));
+            }
+            return Recipe::ready(Self(None));
+        };
+        if config
+            .as_str()
+            .is_none_or(|id| id.starts_with(char::is_uppercase))
+        {
+            // A write would otherwise invalidate a copy of its own.
+            plan.report(Mistake::new(
+                config.origin(),
+                "expected the id of a component, such as `cache`",
+            ));
+        }
+        let cache = plan.object::<dyn CacheStore>(&config).map(Cache::from);
+        let tags = tables
+            .iter()
+            .map(|table| plan.shared::<Watchers>().watch(table, cache.clone()));
+        let expiry = tags.fold(Expiry::seconds(seconds.unwrap_or(60)), |expiry, tag| {
+            expiry.tag(&tag)
+        });
+        cache.map(move |cache| Self(Some((cache, expiry.clone()))))
+    }
+
+    /// `key` names the source and what is asked of it.
+    pub(super) async fn get<T: Serialize + DeserializeOwned>(
+        &self,
+        key: impl std::fmt::Debug,
+        find: impl Future<Output = Result<T>>,
+    ) -> Result<T> {
+        match &self.0 {
+            Some((cache, expiry)) => {
+                let key = format!("yiron:slug:{key:?}");
+                Box::pin(cache.get_or_set(&key, expiry.clone(), find)).await
+            }
+            None => find.await,
+        }
+    }
+}
