@@ -50,8 +50,9 @@ async fn text_stays_text_in_every_format() {
             "format=jsonp&text=%3C/script%3E&callback=f",
             r#"f("\u003C\/script\u003E");"#,
         ),
+        ("format=xml&text=%00", "400"),
         (
-            "format=xml&text=%00%1B",
+            "format=xml&text=%01%1B",
             "<response>\u{fffd}\u{fffd}</response>\n",
         ),
         ("format=html&text=%3C/script%3E", "&lt;/script&gt;"),
