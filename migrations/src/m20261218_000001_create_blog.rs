@@ -14,6 +14,10 @@ impl MigrationTrait for Migration {
             .col(string_len("name", 100))
             .col(string_len("slug", 120));
         author.col(string_len_uniq("email", 254)).col(text("bio"));
+        author
+            .col(string("password_hash"))
+            .col(string_len("auth_key", 32));
+        author.col(string_len_null("api_token_hash", 64).unique_key());
         schema.create_table(author).await?;
 
         let mut post = Table::create();

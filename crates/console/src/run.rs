@@ -7,7 +7,7 @@ use yiron_core::Result;
 use yiron_core::application::{AppBuilder, Bootstrap};
 use yiron_core::log::Log;
 
-use crate::commands::{check, fixture, migrate, route, serve};
+use crate::commands::{check, fixture, migrate, rbac, route, serve};
 
 /// Runs an application as a program.
 pub trait Run {
@@ -35,6 +35,7 @@ impl Run for AppBuilder {
             .subcommands([serve::command(), check::command(), route::command()])
             .subcommands(migrate::commands())
             .subcommands(fixture::commands())
+            .subcommands(rbac::commands())
             .get_matches();
         match actix_web::rt::System::new().block_on(execute(self, &arguments)) {
             Ok(()) => ExitCode::SUCCESS,
@@ -59,6 +60,7 @@ async fn execute(builder: AppBuilder, arguments: &ArgMatches) -> Result<()> {
     let result = match name.split_once('/') {
         Some(("migrate", action)) => migrate::run(&app, action, arguments).await,
         Some(("fixture", action)) => fixture::run(&app, action, arguments).await,
+        Some(("rbac", action)) => rbac::run(&app, action, arguments).await,
         Some(_) => route::run(&app, arguments).await,
         _ => serve::run(&app, arguments).await,
     };

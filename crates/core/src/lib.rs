@@ -15,14 +15,25 @@ pub mod application;
 pub mod cache;
 pub mod check;
 pub mod class;
+mod clock;
 pub mod config;
 pub mod data;
 pub mod di;
 mod error;
 pub mod events;
+mod files;
+pub mod identity;
 pub mod inflector;
 pub mod log;
+#[cfg(feature = "mail")]
+pub mod mail;
 pub mod model;
+pub mod rate_limit;
+pub mod rbac;
+#[cfg(feature = "redis")]
+pub mod redis;
+pub mod security;
+pub mod session;
 pub mod validators;
 mod wildcard;
 

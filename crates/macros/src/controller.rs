@@ -7,8 +7,8 @@ use syn::parse::Parser;
 use syn::spanned::Spanned;
 use syn::visit::Visit;
 use syn::{
-    Error, Expr, FnArg, Ident, ImplItem, ImplItemFn, ItemImpl, Lit, LitStr, Pat, PatType, Result,
-    Type,
+    Error, Expr, FnArg, Ident, ImplItem, ImplItemFn, ItemImpl, Lit, LitBool, LitStr, Pat, PatType,
+    Result, Type,
 };
 
 use crate::{place_of, value_of};
@@ -131,8 +131,11 @@ fn options(arguments: TokenStream, ids: Option<&[String]>) -> Result<Vec<TokenSt
                     ));
                 }
             });
+        } else if option.path.is_ident("csrf") {
+            let is_checked: LitBool = option.value()?.parse()?;
+            calls.push(quote!(.csrf(::core::option::Option::None, #is_checked)));
         } else {
-            return Err(option.error("`#[controller]` takes `default_action` and `layout`"));
+            return Err(option.error("`#[controller]` takes `default_action`, `layout` and `csrf`"));
         }
         Ok(())
     });
@@ -143,15 +146,20 @@ fn options(arguments: TokenStream, ids: Option<&[String]>) -> Result<Vec<TokenSt
 /// The call that adds one action to the controller's class.
 fn action(ty: &Type, method: &ImplItemFn) -> Result<TokenStream> {
     let signature = &method.sig;
-    if let Some(attribute) = method
+    let (id, mut csrf) = (action_id(method), None);
+    for attribute in method
         .attrs
         .iter()
-        .find(|it| !matches!(it.meta, syn::Meta::Path(_)))
+        .filter(|it| !matches!(it.meta, syn::Meta::Path(_)))
     {
-        return Err(Error::new_spanned(
-            attribute,
-            "`#[action]` takes no arguments",
-        ));
+        attribute.parse_nested_meta(|option| {
+            if !option.path.is_ident("csrf") {
+                return Err(option.error("`#[action]` takes only `csrf`"));
+            }
+            let is_checked: LitBool = option.value()?.parse()?;
+            csrf = Some(quote!(.csrf(::core::option::Option::Some(#id), #is_checked)));
+            Ok(())
+        })?;
     }
     if signature.asyncness.is_none() {
         return Err(Error::new_spanned(
@@ -195,7 +203,7 @@ fn action(ty: &Type, method: &ImplItemFn) -> Result<TokenStream> {
     }
     views.visit_block(&method.block);
 
-    let (id, name, views) = (action_id(method), &signature.ident, views.found);
+    let (name, views) = (&signature.ident, views.found);
     let output = match &signature.output {
         syn::ReturnType::Type(_, output) => output.span(),
         syn::ReturnType::Default => name.span(),
@@ -204,6 +212,7 @@ fn action(ty: &Type, method: &ImplItemFn) -> Result<TokenStream> {
     let respond =
         quote_spanned!(output=> ::yiron::__private::web::IntoResponse::into_response(#result));
     Ok(quote! {
+        #csrf
         .action(#id, &[#(#params),*], &[#(#views),*], |#plan| {
             ::yiron::__private::web::inline_action::<#ty, _>((#(#recipes,)*), |#controller, #cx, #services| {
                 ::std::boxed::Box::pin(async move {

@@ -9,6 +9,7 @@ mod controller;
 mod field;
 mod form;
 mod handler;
+mod identity;
 mod record;
 mod relation;
 mod subclass;
@@ -49,7 +50,8 @@ pub fn component(input: TokenStream) -> TokenStream {
 /// name from the URL. `#[default(expr)]` on a parameter gives it a value when the URL has none,
 /// and `#[inject]` or `#[inject("id")]` makes it a service instead.
 /// `#[controller(default_action = "list", layout = "print")]` changes the defaults, and
-/// `layout = false` turns the layout off. A `fn behaviors() -> Behaviors` lists its filters, and a
+/// `layout = false` turns the layout off. `csrf = false` there or in `#[action(...)]` turns the CSRF
+/// check off. A `fn behaviors() -> Behaviors` lists its filters, and a
 /// `fn actions() -> Actions` its standalone actions.
 #[proc_macro_attribute]
 pub fn controller(arguments: TokenStream, item: TokenStream) -> TokenStream {
@@ -97,6 +99,12 @@ pub fn handler(arguments: TokenStream, item: TokenStream) -> TokenStream {
 #[proc_macro_attribute]
 pub fn form(arguments: TokenStream, item: TokenStream) -> TokenStream {
     attribute(arguments, item, "`#[form]` goes on a struct", form::expand)
+}
+
+/// Lets `identity_class` name the type of an `impl Identity` block.
+#[proc_macro_attribute]
+pub fn identity(arguments: TokenStream, item: TokenStream) -> TokenStream {
+    attribute(arguments, item, identity::MISPLACED, identity::expand)
 }
 
 /// Defines the active record of a SeaORM entity: `#[record(Post)]` on the entity's `Model`.

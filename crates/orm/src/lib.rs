@@ -13,6 +13,7 @@ pub mod migrations;
 pub mod query;
 pub mod record;
 pub mod relations;
+pub mod stores;
 pub mod validators;
 
 pub use connection::{Db, Transaction};

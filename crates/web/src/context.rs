@@ -1,22 +1,26 @@
 //! Everything that belongs to one request.
 
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, Weak};
 
 use parking_lot::Mutex;
 use serde::de::DeserializeOwned;
 use serde_json::{Map, Value};
 use yiron_core::application::{Application, ModuleHandle};
-use yiron_core::di::{Scope, Services};
+use yiron_core::di::{Plan, Recipe, Scope, Services};
 use yiron_core::model::Posted;
 use yiron_core::{Error, Result};
 
 use crate::controllers::table::Endpoint;
-use crate::http::{Cookie, HeaderMap, SameSite, header_pair};
+use crate::http::{HeaderMap, HeaderValue, header, header_pair};
 use crate::request::{Accepted, Request};
 use crate::response::Response;
 use crate::server::Site;
+use crate::session::Session;
+use crate::session::state::SessionCell;
 use crate::url::{Target, UrlManager, Urls};
+use crate::user::User;
+use crate::user::status::UserCell;
 use crate::views::{ViewData, render};
 
 /// The request being handled, and what has been decided about it so far. Clones share it.
@@ -29,6 +33,29 @@ struct Inner {
     request: Request,
     scope: Scope,
     state: Mutex<State>,
+    session: SessionCell,
+    user: UserCell,
+}
+
+/// The request, for what its own scope may hold.
+#[derive(Clone)]
+pub(crate) struct WeakContext(Weak<Inner>);
+
+impl WeakContext {
+    /// The recipe of the running request. `label` names who needs it in messages.
+    pub(crate) fn plan(plan: &mut Plan, label: &str) -> Recipe<Self> {
+        plan.request_owner(label).map(|owner| {
+            let inner = owner.upgrade().and_then(|it| it.downcast::<Inner>().ok());
+            Self(inner.as_ref().map(Arc::downgrade).unwrap_or_default())
+        })
+    }
+
+    pub(crate) fn upgrade(&self) -> Result<Context> {
+        self.0
+            .upgrade()
+            .map(Context)
+            .ok_or_else(|| Error::internal("the request has ended"))
+    }
 }
 
 #[derive(Default)]
@@ -41,6 +68,9 @@ pub(crate) struct State {
     pub(crate) layout: Option<Option<String>>,
     /// Takes the place of a host that the host filter refused.
     pub(crate) host_info: Option<String>,
+    /// The token that this request has made.
+    pub(crate) csrf_token: Option<String>,
+    is_personal: bool,
     headers: HeaderMap,
     format: Option<String>,
     language: Option<String>,
@@ -48,11 +78,13 @@ pub(crate) struct State {
 
 impl Context {
     pub(crate) fn new(site: Site, id: u64, request: Request) -> Self {
-        Self(Arc::new(Inner {
+        Self(Arc::new_cyclic(|own: &Weak<Inner>| Inner {
             site,
             id,
             request,
-            scope: Scope::request(),
+            scope: Scope::of_owner(own.clone()),
+            session: SessionCell::default(),
+            user: UserCell::default(),
             state: Mutex::default(),
         }))
     }
@@ -166,63 +198,38 @@ impl Context {
     }
 
     pub(crate) fn take_headers(&self) -> HeaderMap {
-        self.state(|state| std::mem::take(&mut state.headers))
-    }
-
-    /// The value of a signed cookie. One that has been tampered with is not there.
-    pub fn cookie(&self, name: &str) -> Option<String> {
-        self.request()
-            .cookies(name)
-            .find_map(|signed| self.0.site.0.request.signer.verify(name, &signed))
-    }
-
-    /// Sends a signed cookie. Unless it says otherwise it is for the whole application, hidden from
-    /// scripts, `SameSite=Lax`, and `Secure` over HTTPS.
-    pub fn set_cookie<'c>(&self, cookie: impl Into<Cookie<'c>>) -> Result<()> {
-        let mut cookie = cookie.into();
-        cookie.set_value(
-            self.0
-                .site
-                .0
-                .request
-                .signer
-                .sign(cookie.name(), cookie.value())?,
-        );
-        self.set_unsigned_cookie(cookie)
-    }
-
-    /// Like [`set_cookie`](Self::set_cookie), for a value that something else has to read.
-    pub fn set_unsigned_cookie<'c>(&self, cookie: impl Into<Cookie<'c>>) -> Result<()> {
-        let mut cookie = cookie.into();
-        if cookie
-            .path()
-            .into_iter()
-            .chain(cookie.domain())
-            .any(|text| text.contains(';'))
-        {
-            return Err(Error::internal(
-                "the path or domain of a cookie cannot hold `;`",
-            ));
+        let (mut headers, is_personal) =
+            self.state(|it| (std::mem::take(&mut it.headers), it.is_personal));
+        if is_personal && !headers.contains_key(header::CACHE_CONTROL) {
+            headers.insert(
+                header::CACHE_CONTROL,
+                HeaderValue::from_static("private, no-cache"),
+            );
         }
-        if cookie.path().is_none() {
-            let base_url = self.url_manager().base_url();
-            cookie.set_path(if base_url.is_empty() { "/" } else { base_url }.to_owned());
-        }
-        cookie.set_http_only(cookie.http_only().unwrap_or(true));
-        cookie.set_same_site(cookie.same_site().unwrap_or(SameSite::Lax));
-        cookie.set_secure(
-            cookie
-                .secure()
-                .or(self.request().is_secure().then_some(true)),
-        );
-        self.add_header("set-cookie", &cookie.encoded().to_string())
+        headers
     }
 
-    /// Tells the browser to drop a cookie: its name, or one with the path and domain it was set with.
-    pub fn remove_cookie<'c>(&self, cookie: impl Into<Cookie<'c>>) -> Result<()> {
-        let mut cookie = cookie.into();
-        cookie.make_removal();
-        self.set_unsigned_cookie(cookie)
+    /// The visitor's session.
+    pub fn session(&self) -> Session {
+        Session(WeakContext(Arc::downgrade(&self.0)))
+    }
+
+    /// The visitor.
+    pub fn user(&self) -> User {
+        User(WeakContext(Arc::downgrade(&self.0)))
+    }
+
+    pub(crate) fn session_cell(&self) -> &SessionCell {
+        &self.0.session
+    }
+
+    pub(crate) fn user_cell(&self) -> &UserCell {
+        &self.0.user
+    }
+
+    /// Keeps the response out of shared caches, unless it has a `Cache-Control` of its own.
+    pub(crate) fn mark_personal(&self) {
+        self.state(|state| state.is_personal = true);
     }
 
     /// Makes URLs.
@@ -265,13 +272,17 @@ impl Context {
 
     /// Renders a view inside the layout. `view` is in the controller's folder, `/post/view` in its
     /// module's, and `//post/view` in the application's.
-    pub fn render(&self, view: &str, data: ViewData) -> Result<Response> {
-        render::page(self, view, data, true).map(Response::html)
+    pub async fn render(&self, view: &str, data: ViewData) -> Result<Response> {
+        render::page(self, view, data, true)
+            .await
+            .map(Response::html)
     }
 
     /// Renders a view without the layout.
-    pub fn render_partial(&self, view: &str, data: ViewData) -> Result<Response> {
-        render::page(self, view, data, false).map(Response::html)
+    pub async fn render_partial(&self, view: &str, data: ViewData) -> Result<Response> {
+        render::page(self, view, data, false)
+            .await
+            .map(Response::html)
     }
 
     /// Chooses the layout for this request, or none.

@@ -8,6 +8,7 @@ extern crate self as yiron;
 
 mod context;
 pub mod controllers;
+mod cookies;
 pub mod errors;
 pub mod filters;
 pub mod http;
@@ -15,7 +16,9 @@ mod plugin;
 pub mod request;
 pub mod response;
 pub mod server;
+pub mod session;
 pub mod url;
+pub mod user;
 pub mod views;
 
 pub use context::Context;

@@ -25,7 +25,10 @@ log = {}
 url_manager = {}
 server = {}
 error_handler = {}
-request = { cookie_validation_key = "${APP_SECRET:-}" }
+request = {}
+session = {}
+rate_limit_store = "MemoryRateLimitStore"
+security = { secret = "${APP_SECRET:-}" }
 
 [components.response.formatters]
 html = "HtmlResponseFormatter"
@@ -43,16 +46,34 @@ referrer-policy = "strict-origin-when-cross-origin"
 /// Adds the web components, controllers and views to an application.
 pub struct WebPlugin;
 
+/// The components that serve the whole request, before it is known which module it is for.
+fn application_components() -> Vec<(&'static str, Class)> {
+    vec![
+        ("log", Class::of::<yiron_core::log::Log>()),
+        ("url_manager", Class::of::<UrlManager>()),
+        ("request", Class::of::<RequestSettings>()),
+        ("response", Class::of::<ResponseSender>()),
+        ("error_handler", Class::of::<ErrorHandler>()),
+        ("server", Class::of::<Server>()),
+        ("security", Class::of::<yiron_core::security::Security>()),
+        ("session", Class::of::<crate::session::SessionSettings>()),
+        ("user", Class::of::<crate::user::UserSettings>()),
+        ("auth_manager", Class::of::<yiron_core::rbac::AuthManager>()),
+    ]
+}
+
 impl Plugin for WebPlugin {
     fn core_components(&self) -> Vec<(&'static str, Class)> {
-        vec![
-            ("log", Class::of::<yiron_core::log::Log>()),
-            ("url_manager", Class::of::<UrlManager>()),
-            ("request", Class::of::<RequestSettings>()),
-            ("response", Class::of::<ResponseSender>()),
-            ("error_handler", Class::of::<ErrorHandler>()),
-            ("server", Class::of::<Server>()),
-        ]
+        let optional = vec![
+            #[cfg(feature = "mail")]
+            ("mailer", Class::of::<yiron_core::mail::Mailer>()),
+            #[cfg(feature = "redis")]
+            ("redis", Class::of::<yiron_core::redis::Redis>()),
+        ];
+        application_components()
+            .into_iter()
+            .chain(optional)
+            .collect()
     }
 
     fn defaults(&self, config: &Config) -> Result<Config, Mistakes> {
@@ -105,9 +126,16 @@ impl Plugin for WebPlugin {
         for module in all_modules(app) {
             app.plan(&module, |plan| {
                 plan_module_rules(plan, &module);
-                // These serve the whole request, before it is known which module it is for.
-                let components = self
-                    .core_components()
+                if let Some(store) = module
+                    .setting("components")
+                    .and_then(|it| it.get("rate_limit_store"))
+                {
+                    plan.object::<dyn yiron_core::rate_limit::RateLimitStore>(&Config::literal(
+                        "rate_limit_store",
+                        store.origin(),
+                    ));
+                }
+                let components = application_components()
                     .into_iter()
                     .filter_map(|(id, _)| module.setting("components")?.get(id));
                 for setting in components
@@ -122,6 +150,8 @@ impl Plugin for WebPlugin {
             });
         }
         Templates::assemble(app);
+        #[cfg(feature = "mail")]
+        crate::views::mail::MailTemplates::assemble(app);
         table::assemble(app);
     }
 }

@@ -39,5 +39,10 @@ pages! {
     errors: "web/errors.md",
     logging: "web/logging.md",
     server: "web/server.md",
+    mail: "web/mail.md",
+    access: "security/access.md",
+    cryptography: "security/cryptography.md",
+    sessions: "security/sessions.md",
+    users: "security/users.md",
     testing: "web/testing.md",
 }

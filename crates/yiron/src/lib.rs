@@ -26,31 +26,36 @@
 //! }
 //! ```
 //!
-//! The cargo features `postgres` and `mysql` add those databases to SQLite, and `locales` adds the
-//! data of languages other than English.
+//! The cargo features `postgres` and `mysql` add those databases to SQLite. `redis` and `mail` add
+//! those components, and `locales` the data of languages other than English.
 
 mod guide;
 pub mod test;
 
 pub use async_trait::async_trait;
 pub use chrono;
-pub use serde_json::json;
+pub use serde_json::{Value, json};
 pub use tracing;
 pub use validator;
 pub use yiron_core::application::{AppBuilder, Application};
+#[cfg(feature = "mail")]
+pub use yiron_core::mail;
+#[cfg(feature = "redis")]
+pub use yiron_core::redis;
 pub use yiron_core::{Error, OrNotFound, Result, behaviors, fields, scenarios};
 pub use yiron_core::{
     actor, aliases, application, cache, check, class, config, data, di, events, inflector, log,
-    model,
+    model, rate_limit, rbac, security,
 };
-pub use yiron_macros::{Component, action, controller, form, handler, record};
+pub use yiron_macros::{Component, action, controller, form, handler, identity, record};
 pub use yiron_web::{context, route};
 
 /// Requests, URLs, controllers, filters, responses and views.
 pub mod web {
     pub use actix_web;
     pub use yiron_web::{
-        Context, controllers, errors, filters, http, request, response, server, url, views,
+        Context, controllers, errors, filters, http, request, response, server, session, url, user,
+        views,
     };
 }
 
@@ -63,7 +68,7 @@ pub mod validators {
 /// Connections, active records, queries, migrations and fixtures.
 pub mod orm {
     pub use yiron_orm::{
-        Db, Transaction, behaviors, fixtures, migrations, query, record, relations, sea_orm,
+        Db, Transaction, behaviors, fixtures, migrations, query, record, relations, sea_orm, stores,
     };
 
     /// What the file of a record uses: SeaORM's entity prelude, and Yiron's part.
@@ -78,23 +83,26 @@ pub mod orm {
         };
         pub use super::query::{Query, Where};
         pub use super::record::{ActiveRecord, AfterDelete, AfterSave, BeforeDelete, BeforeSave};
-        pub use crate::model_prelude::*;
         pub use crate::record;
+        pub use crate::shared_prelude::*;
         pub use crate::slug::SlugTable;
     }
 }
 
-/// What both preludes have for models.
-mod model_prelude {
+/// What both preludes have.
+mod shared_prelude {
     // Only the derive: the trait's `validate` would be found before the model's.
     pub use validator_derive::Validate;
 
     pub use crate::events::{Behaviors, Event, on};
     // Without its name, which is that of the struct in the file of a record.
+    pub use crate::di::Services;
     pub use crate::model::Model as _;
     pub use crate::model::{Fields, Rules, Scenarios, UploadedFile};
+    pub use crate::security::Security;
     pub use crate::validators::Check;
-    pub use crate::{Result, behaviors, fields, rules, scenarios};
+    pub use crate::web::user::Identity;
+    pub use crate::{Result, behaviors, fields, identity, rules, scenarios};
 }
 
 /// Slug URL rules and the shared slug table.
@@ -114,16 +122,22 @@ pub mod prelude {
     pub use crate::di::{Definition, Lifetime};
     pub use crate::events::{Behavior, Events, Handlers};
     pub use crate::model::Form;
-    pub use crate::model_prelude::*;
     pub use crate::orm::Db;
     pub use crate::orm::migrations::WithMigrations;
     pub use crate::orm::record::ActiveRecord;
+    pub use crate::shared_prelude::*;
     pub use crate::web::Context;
-    pub use crate::web::filters::ActionFilter;
+    pub use crate::web::filters::{
+        AccessControl, AccessRule, ActionFilter, RateLimiter, VerbFilter,
+    };
     pub use crate::web::http::{Method, StatusCode};
     pub use crate::web::response::Response;
+    pub use crate::web::session::Session;
+    pub use crate::web::user::User;
     pub use crate::{AppBuilder, Application, Component, Error, OrNotFound};
     pub use crate::{action, async_trait, context, controller, form, handler, json, route};
+    #[cfg(feature = "mail")]
+    pub use crate::{mail::Mailer, web::views::Compose};
 }
 
 /// A builder that reads no files: the application gets all its config from code.

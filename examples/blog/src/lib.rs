@@ -3,6 +3,7 @@
 mod controllers;
 mod fixtures;
 mod models;
+mod rbac;
 
 use yiron::prelude::*;
 
@@ -10,5 +11,6 @@ use yiron::prelude::*;
 pub fn app() -> AppBuilder {
     yiron::app!()
         .migrations(yiron::slug::SlugMigrations)
+        .migrations(yiron::orm::stores::RbacMigrations)
         .migrations(blog_migrations::Migrator)
 }

@@ -1,16 +1,25 @@
-//! The blog on PostgreSQL and MariaDB. Each variable names a database that is empty or the blog's.
+//! The blog on PostgreSQL and MariaDB, with Redis. Each database is empty or the blog's.
 
 mod support;
 
 use support::*;
 
 fn assert_the_blog_runs_on(variable: &str) {
-    let url = std::env::var(variable).unwrap_or_else(|_| panic!("{variable} is not set"));
-    let blog = Blog::with(&[("DATABASE_URL", &url)]);
+    let [url, redis] = [variable, "YIRON_REDIS_URL"]
+        .map(|name| std::env::var(name).unwrap_or_else(|_| panic!("{name} is not set")));
+    let prefix = yiron::security::random_string(12).unwrap();
+    let blog = Blog::with(&[
+        ("DATABASE_URL", &url),
+        ("REDIS_URL", &redis),
+        ("APP__COMPONENTS__REDIS__KEY_PREFIX", &prefix),
+    ]);
     assert_migrations_and_fixtures_work(&blog);
     assert_slug_urls_parse(&blog);
     assert_every_link_is_a_working_slug_url(&blog.serve());
-    assert!(!blog.runtime.path().join("blog.db").exists());
+    assert_a_login_outlasts_the_process(&blog);
+    for local in ["blog.db", "sessions"] {
+        assert!(!blog.runtime.path().join(local).exists(), "{local}");
+    }
 }
 
 #[test]

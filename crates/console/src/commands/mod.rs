@@ -3,6 +3,7 @@
 pub(crate) mod check;
 pub(crate) mod fixture;
 pub(crate) mod migrate;
+pub(crate) mod rbac;
 pub(crate) mod route;
 pub(crate) mod serve;
 

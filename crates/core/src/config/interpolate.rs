@@ -1,4 +1,4 @@
-//! Fills in `${VAR}` and `${VAR:-default}`.
+//! Fills in `${VAR}`, `${VAR:-default}` and `${VAR:+if set}`.
 //!
 //! This runs on the merged tree, so a value that a later layer replaces needs no variable, and a
 //! variable's value is never parsed as TOML or searched for further references.
@@ -46,8 +46,7 @@ fn expand(
     unset: &mut Mistakes,
 ) -> Result<String, Mistake> {
     let malformed = || {
-        let message =
-            "a reference is written `${NAME}` or `${NAME:-default}`; `$${` is a literal `${`";
+        let message = "a reference is written `${NAME}`, `${NAME:-default}` or `${NAME:+if set}`; `$${` is a literal `${`";
         Mistake::new(at, message)
     };
     if depth > MAX_DEPTH {
@@ -64,20 +63,19 @@ fn expand(
             continue;
         }
         let end = closing_brace(after).ok_or_else(malformed)?;
-        let (name, default) = match after[..end].split_once(":-") {
-            Some((name, default)) => (name, Some(default)),
-            None => (&after[..end], None),
-        };
+        let (name, form) = after[..end].split_at(after[..end].find(':').unwrap_or(end));
         if name.is_empty() || !name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_') {
             return Err(malformed());
         }
         output.push_str(before);
-        match (environment.var(name), default) {
-            (None | Some(""), Some(default)) => {
-                output += &expand(default, environment, at, depth + 1, unset)?
+        match (environment.var(name), form.split_at_checked(2)) {
+            (None | Some(""), Some((":+", _))) => {}
+            (None | Some(""), Some((":-", other))) | (_, Some((":+", other))) => {
+                output += &expand(other, environment, at, depth + 1, unset)?
             }
+            _ if !form.is_empty() && !form.starts_with(":-") => return Err(malformed()),
             (Some(value), _) => output.push_str(value),
-            (None, None) => {
+            (None, _) => {
                 let message = format!("the variable `{name}` is not set and has no default");
                 let known = environment.vars().map(|(name, _)| name);
                 unset.push(Mistake::new(at, message).suggest(name, known));

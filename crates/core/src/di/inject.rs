@@ -45,6 +45,13 @@ pub struct Dependency<'a> {
     pub(super) origin: Origin,
 }
 
+impl Dependency<'_> {
+    #[doc(hidden)]
+    pub fn origin(&self) -> &Origin {
+        &self.origin
+    }
+}
+
 impl Plan<'_> {
     /// The dependency of `field`. Config can choose it under that key.
     pub fn inject<D: Inject>(&mut self, field: &str) -> Recipe<D> {

@@ -17,6 +17,17 @@ impl Plan<'_> {
         self.wanted_object(config, &Wanted::of::<T>())
     }
 
+    /// The object that `key` stands for, or without that key one of the class `D`.
+    #[doc(hidden)]
+    pub fn object_or<T: ?Sized + Send + Sync + 'static, D>(&mut self, key: &str) -> Recipe<Arc<T>> {
+        let default = Config::literal(std::any::type_name::<D>(), &self.origin_of(key));
+        let config = match self.raw(key).filter(|it| it.as_str() != Some("")) {
+            Some(table) if table.is_table() => table.over(&default.under("class")),
+            other => other.unwrap_or(default),
+        };
+        self.object(&config)
+    }
+
     /// Like [`object`](Self::object), where messages call a `T` by the words `what`.
     #[doc(hidden)]
     pub fn object_called<T: ?Sized + Send + Sync + 'static>(

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use serde::de::DeserializeOwned;
 
+use super::Recipe;
 use super::planner::Planner;
 use super::slot::Needs;
 use crate::application::Application;
@@ -153,6 +154,23 @@ impl Plan<'_> {
     /// The application's one value of type `T`.
     pub fn shared<T: Any + Default + Send + Sync>(&self) -> Arc<T> {
         self.planner.shared.get()
+    }
+
+    /// Makes it a mistake at `at` if the object's module has no component `id`.
+    pub fn expect_component(&mut self, id: &str, at: &Origin) {
+        if !self.planner.has_name(self.module, id) {
+            self.report(Mistake::new(at, format!("this needs the component `{id}`")));
+        }
+    }
+
+    /// What the request's scope was made for. `label` names the holder in messages.
+    pub fn request_owner(&mut self, label: &str) -> Recipe<std::sync::Weak<dyn Any + Send + Sync>> {
+        self.needs.request.get_or_insert_with(|| label.to_owned());
+        Recipe::new(label.to_owned(), |label, scope| async move {
+            scope.owner.ok_or_else(|| {
+                crate::Error::internal(format!("{label} was asked for outside of a request"))
+            })
+        })
     }
 
     pub fn event_hub(&self) -> EventHub {

@@ -1,6 +1,7 @@
 //! How long objects live.
 
-use std::sync::Arc;
+use std::any::Any;
+use std::sync::{Arc, Weak};
 
 use parking_lot::Mutex;
 use serde::{Deserialize, Serialize};
@@ -30,6 +31,8 @@ type Cells = Mutex<Vec<(u64, Cell)>>;
 pub struct Scope {
     /// Keyed by the id of the slot. A request uses few, so a list is quicker than a map.
     request: Option<Arc<Cells>>,
+    /// The request itself. It is weak, since the request holds the scope.
+    pub(super) owner: Option<Weak<dyn Any + Send + Sync>>,
     /// The events of the object being built.
     pub(super) events: Option<Events>,
 }
@@ -39,7 +42,15 @@ impl Scope {
     pub fn request() -> Self {
         Self {
             request: Some(Arc::default()),
-            events: None,
+            ..Self::default()
+        }
+    }
+
+    #[doc(hidden)]
+    pub fn of_owner(owner: Weak<dyn Any + Send + Sync>) -> Self {
+        Self {
+            owner: Some(owner),
+            ..Self::request()
         }
     }
 

@@ -37,13 +37,18 @@ pub(crate) struct AppLink {
 impl Services {
     /// The component `id`.
     pub async fn get<T: ?Sized + Send + Sync + 'static>(&self, id: &str) -> Result<Arc<T>> {
-        let root = || Some(ModuleHandle::clone(&*self.link.app.get()?.0.upgrade()?));
-        let module = self.module.clone().or_else(root).ok_or_else(|| {
-            Error::internal(format!(
-                "there is no application to ask for the component `{id}`"
-            ))
-        })?;
-        module.get_in(&self.scope, id).await
+        let root = || self.app().map(|app| ModuleHandle::clone(&app));
+        let module = self.module.clone().map_or_else(root, Ok);
+        module
+            .map_err(|error| error.context(format!("asking for the component `{id}`")))?
+            .get_in(&self.scope, id)
+            .await
+    }
+
+    #[doc(hidden)]
+    pub fn app(&self) -> Result<Application> {
+        let app = self.link.app.get().and_then(|(app, ..)| app.upgrade());
+        app.ok_or_else(|| Error::internal("there is no application"))
     }
 
     /// The application's time zone, or UTC without one.

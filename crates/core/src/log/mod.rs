@@ -11,5 +11,7 @@ mod target;
 pub use component::Log;
 pub use entry::{Entry, Level};
 pub use file::FileTarget;
+#[cfg(feature = "mail")]
+pub(crate) use queue::complain;
 pub use redact::redact;
 pub use target::{LogTarget, StderrTarget};

@@ -130,6 +130,10 @@ impl Queue {
         {
             wait.recv().ok();
         }
+        self.targets
+            .list
+            .iter()
+            .for_each(|(_, target, _)| target.flush());
     }
 }
 
@@ -163,7 +167,7 @@ impl Targets {
     }
 }
 
-fn complain(message: &str) {
+pub(crate) fn complain(message: &str) {
     use std::io::Write;
     writeln!(std::io::stderr(), "log: {message}").ok();
 }

@@ -12,6 +12,9 @@ pub trait LogTarget: Send + Sync + 'static {
     /// Writes one entry. It runs on the log's own thread, so it may block, unless
     /// `flush_immediately` is on.
     fn write(&self, entry: &Entry) -> std::io::Result<()>;
+
+    /// Finishes what it has held back, as when the program ends.
+    fn flush(&self) {}
 }
 
 /// Writes to standard error.

@@ -68,6 +68,17 @@ pub(super) struct ControllerInfo {
     pub(super) behaviors: Option<fn() -> Behaviors>,
     pub(super) default_action: Option<&'static str>,
     pub(super) layout: Option<Option<&'static str>>,
+    /// What is said about the CSRF check of one action, or of all.
+    csrf: Vec<(Option<&'static str>, bool)>,
+}
+
+impl ControllerInfo {
+    pub(super) fn checks_csrf(&self, action: &str) -> bool {
+        let said = |about| self.csrf.iter().find(|(other, _)| *other == about);
+        said(Some(action))
+            .or_else(|| said(None))
+            .is_none_or(|(_, is_checked)| *is_checked)
+    }
 }
 
 /// Collects what `#[controller]` found in an `impl` block.
@@ -86,6 +97,11 @@ impl ControllerClass {
 
     pub fn layout(mut self, layout: Option<&'static str>) -> Self {
         self.0.layout = Some(layout);
+        self
+    }
+
+    pub fn csrf(mut self, action: Option<&'static str>, is_checked: bool) -> Self {
+        self.0.csrf.push((action, is_checked));
         self
     }
 

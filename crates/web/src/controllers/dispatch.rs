@@ -10,8 +10,18 @@ use crate::Context;
 use crate::http::StatusCode;
 use crate::response::Response;
 use crate::url::{Resolution, Route};
+use crate::user::required::{self, LoginRequired};
 
 pub(crate) async fn handle(cx: &Context) -> Result<Response> {
+    match between_events(cx).await {
+        Err(error) if error.downcast_ref::<LoginRequired>().is_some() => {
+            Box::pin(required::answer(cx)).await
+        }
+        other => other,
+    }
+}
+
+async fn between_events(cx: &Context) -> Result<Response> {
     let events = cx.app().events();
     let mut early = None;
     if events.has_handlers::<BeforeRequest>() {
@@ -101,6 +111,10 @@ pub(crate) async fn run(cx: &Context, mut route: Route<'static>) -> Result<Respo
         if event.is_cancelled() || event.response.is_some() {
             return Ok(event.into_inner().response.unwrap_or_default());
         }
+    }
+    // An error's page is shown whatever was wrong with the request.
+    if cx.error().is_none() {
+        cx.site().0.request.csrf.check(cx, endpoint)?;
     }
     let mut response = endpoint.run.0(&*controller, cx).await?;
     for (events, start) in senders

@@ -163,6 +163,7 @@ pub(super) fn plan(
         let endpoint = Arc::new(Endpoint {
             route,
             params,
+            checks_csrf: info.checks_csrf(&action),
             run,
             controller: controller.clone(),
         });

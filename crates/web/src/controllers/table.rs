@@ -22,6 +22,7 @@ pub(crate) struct Endpoint {
     /// The parameters that it takes from the URL.
     pub(crate) params: &'static [&'static str],
     pub(crate) controller: Arc<Mounted>,
+    pub(crate) checks_csrf: bool,
     pub(super) run: Run,
 }
 

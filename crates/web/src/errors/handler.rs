@@ -122,9 +122,10 @@ impl ErrorHandler {
         ) {
             (Some(details), Some(view), ..) => {
                 cx.render_partial(view, context! { status, name, message, details })
+                    .await
             }
             (None, _, Some(route), _) => dispatch::run(cx, Route::new(route)).await,
-            (None, _, _, Some(view)) => cx.render(view, context! { status, name, message }),
+            (None, _, _, Some(view)) => cx.render(view, context! { status, name, message }).await,
             _ => Ok(self.built_in(cx, error)),
         }
     }

@@ -200,6 +200,7 @@ pub(crate) fn check_declared(
         except,
     } in behaviors.each()
     {
+        filter.check(plan, &at);
         for name in only.iter().chain(except).chain(&filter.named_actions()) {
             if let Some(mistake) = unknown(name, actions, &at) {
                 plan.report(mistake);

@@ -1,22 +1,26 @@
 //! Filters: code that runs before and after the actions of a controller, a module or the application.
 
+mod access;
 mod ajax;
 mod cors;
 pub(crate) mod filtered;
 mod host_control;
 mod http_cache;
 mod negotiator;
+mod rate_limiter;
 mod verb;
 
 use async_trait::async_trait;
 use yiron_core::Result;
 
+pub use access::{AccessControl, AccessDenier, AccessMatcher, AccessRule};
 pub use ajax::AjaxFilter;
 pub use cors::Cors;
 pub use filtered::Filtered;
 pub use host_control::HostControl;
 pub use http_cache::{HttpCache, HttpCacheSource};
 pub use negotiator::ContentNegotiator;
+pub use rate_limiter::RateLimiter;
 pub use verb::VerbFilter;
 
 use crate::Context;
@@ -48,6 +52,10 @@ pub trait ActionFilter: Send + Sync + 'static {
     fn named_actions(&self) -> Vec<String> {
         Vec::new()
     }
+
+    /// Reports what else is wrong with one that code has made.
+    #[doc(hidden)]
+    fn check(&self, _plan: &mut yiron_core::di::Plan, _at: &yiron_core::check::Origin) {}
 
     /// Applies it only to these actions. `*` stands for any text.
     fn only<'a>(self, actions: impl IntoIterator<Item = &'a str>) -> Filtered

@@ -36,6 +36,11 @@ impl TryFrom<String> for Verb {
 }
 
 impl Verb {
+    /// HEAD counts as GET.
+    pub(super) fn covers(&self, method: &Method) -> bool {
+        self.0 == method || (self.0 == Method::GET && method == Method::HEAD)
+    }
+
     pub(super) fn list(verbs: &[Self]) -> String {
         verbs
             .iter()
@@ -71,9 +76,7 @@ impl VerbFilter {
 #[async_trait]
 impl ActionFilter for VerbFilter {
     async fn before_action(&self, cx: &Context, action: &str) -> Result<Option<Response>> {
-        let method = cx.request().method();
-        let allows =
-            |Verb(verb): &Verb| verb == method || (verb == Method::GET && method == Method::HEAD);
+        let allows = |verb: &Verb| verb.covers(cx.request().method());
         let Some(verbs) =
             for_action(&self.actions, action).filter(|verbs| !verbs.iter().any(allows))
         else {

@@ -3,11 +3,11 @@
 mod accept;
 pub(crate) mod bind;
 mod body;
+mod csrf;
 mod incoming;
 mod nested;
 mod proxy;
 pub(crate) mod settings;
-pub(crate) mod signing;
 mod upload;
 
 pub use accept::Accepted;

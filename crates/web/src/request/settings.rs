@@ -9,16 +9,17 @@ use yiron_core::class::Component;
 use yiron_core::di::{Plan, Recipe};
 use yiron_core::{Error, Result};
 
+use super::csrf::Csrf;
 use super::proxy::Proxies;
-use super::signing::{MIN_KEY_LENGTH, Signer};
 
 /// How requests are read. It is the component `request`.
+#[derive(Clone)]
 pub struct RequestSettings {
     pub(super) limits: Limits,
     pub(super) method_param: String,
     pub(super) upload_path: PathBuf,
     pub(super) proxies: Proxies,
-    pub(crate) signer: Signer,
+    pub(crate) csrf: Csrf,
 }
 
 #[derive(Clone, Copy)]
@@ -48,35 +49,15 @@ impl Component for RequestSettings {
                 format!("expected at most {DEPTH_CEILING}"),
             ));
         }
-        let key: Option<String> = plan.optional("cookie_validation_key", || None);
-        if key.as_ref().is_some_and(|key| key.len() < MIN_KEY_LENGTH) {
-            let message = format!("a signing key needs at least {MIN_KEY_LENGTH} characters");
-            plan.report(Mistake::new(
-                &plan.origin_of("cookie_validation_key"),
-                message,
-            ));
-        }
-        let parts = (
+        Recipe::ready(Self {
             limits,
-            plan.optional("method_param", || "_method".to_owned()),
-            plan.path("upload_path", Some("@runtime/tmp"))
+            method_param: plan.optional("method_param", || "_method".to_owned()),
+            upload_path: plan
+                .path("upload_path", Some("@runtime/tmp"))
                 .unwrap_or_default(),
-            Proxies::plan(plan),
-            key,
-            PathBuf::from(plan.aliases().get("@runtime/secret").unwrap_or_default()),
-        );
-        Recipe::new(
-            parts,
-            |(limits, method_param, upload_path, proxies, key, key_file), _| async move {
-                Ok(Self {
-                    limits,
-                    method_param,
-                    upload_path,
-                    proxies,
-                    signer: Signer::new(key, key_file),
-                })
-            },
-        )
+            proxies: Proxies::plan(plan),
+            csrf: Csrf::plan(plan),
+        })
     }
 }
 

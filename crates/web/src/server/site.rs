@@ -11,7 +11,8 @@ use tracing::Instrument;
 use tracing::instrument::WithSubscriber;
 use yiron_core::application::Application;
 use yiron_core::log::Log;
-use yiron_core::{Error, Result};
+use yiron_core::security::Security;
+use yiron_core::{Error, Result, actor};
 
 use super::Server;
 use crate::Context;
@@ -23,7 +24,9 @@ use crate::request::Request;
 use crate::request::settings::RequestSettings;
 use crate::response::Response;
 use crate::response::sender::ResponseSender;
+use crate::session::SessionSettings;
 use crate::url::{Resolution, UrlManager};
+use crate::user::UserSettings;
 use crate::views::templates::Templates;
 
 /// A started application, ready for requests. Clones are cheap.
@@ -36,6 +39,9 @@ pub(crate) struct Parts {
     pub(crate) url_manager: Arc<UrlManager>,
     pub(crate) request: Arc<RequestSettings>,
     pub(crate) response: Arc<ResponseSender>,
+    pub(crate) security: Arc<Security>,
+    pub(crate) session: Arc<SessionSettings>,
+    pub(crate) user: Option<Arc<UserSettings>>,
     pub(crate) table: Arc<Table>,
     pub(crate) templates: Arc<Templates>,
     pub(super) server: Arc<Server>,
@@ -55,6 +61,13 @@ impl Site {
             url_manager: app.get("url_manager").await?,
             request: app.get("request").await?,
             response: app.get("response").await?,
+            security: app.get("security").await?,
+            session: app.get("session").await?,
+            user: if app.has("user") {
+                Some(app.get("user").await?)
+            } else {
+                None
+            },
             error_handler: app.get("error_handler").await?,
             server: app.get("server").await?,
             log: app.get::<Log>("log").await?.dispatch(),
@@ -166,19 +179,27 @@ impl Site {
                 None => sender.prepare(&cx, dispatch::handle(&cx).await?).await,
             }
         };
-        let response = match within(server.action_timeout, panic::contain(page), slow_action).await
-        {
-            Ok(response) => response,
-            Err(error) => {
-                let page = Box::pin(async {
-                    sender
-                        .prepare(&cx, error_handler.respond(&cx, error).await)
-                        .await
-                });
-                let page = within(server.action_timeout, panic::contain(page), slow_action).await;
-                page.unwrap_or_else(|error| error_handler.last_resort(&cx, &error))
-            }
+        let page = actor::with_source(Arc::new(cx.user()), panic::contain(page));
+        let show = async |error| {
+            let page = Box::pin(async {
+                sender
+                    .prepare(&cx, error_handler.respond(&cx, error).await)
+                    .await
+            });
+            let page = within(server.action_timeout, panic::contain(page), slow_action).await;
+            page.unwrap_or_else(|error| error_handler.last_resort(&cx, &error))
         };
+        let mut response = match within(server.action_timeout, page, slow_action).await {
+            Ok(response) => response,
+            Err(error) => show(error).await,
+        };
+        // Before the response goes, so that the next request finds the session as this one left it.
+        if cx.session_cell().is_used() {
+            let commit = Box::pin(panic::contain(cx.session_cell().commit(&cx)));
+            if let Err(error) = within(server.action_timeout, commit, slow_action).await {
+                response = show(error.context("saving the session")).await;
+            }
+        }
         let mut response = sender.send(&cx, http, response);
         if is_unread {
             // The rest of a refused body is not worth waiting for.

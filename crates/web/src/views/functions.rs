@@ -14,22 +14,36 @@ use super::Html;
 use super::render::{partial, with_frame};
 use crate::url::Route;
 
-/// For suggestions.
-pub(super) const NAMES: [&str; 5] = ["url", "render", "set_view", "markdown", "date"];
+pub(super) type Function = fn(&Kwargs) -> Result<Value>;
 
+fn functions() -> impl Iterator<Item = (&'static str, Function)> {
+    let own: [(_, Function); 3] = [("url", url), ("render", render), ("set_view", set_view)];
+    own.into_iter().chain(super::visitor::FUNCTIONS)
+}
+
+/// For suggestions.
+pub(super) fn names<'n>() -> impl Iterator<Item = &'n str> {
+    functions()
+        .map(|(name, _)| name)
+        .chain(["markdown", "date"])
+}
+
+/// The engine of pages.
 pub(super) fn engine(app: &Application) -> Tera {
-    let mut tera = Tera::new();
-    tera.global_context()
-        .insert_value("app", app_variable(app, app.language()));
-    for (name, function) in [
-        ("url", url as fn(&Kwargs) -> Result<Value>),
-        ("render", render),
-        ("set_view", set_view),
-    ] {
+    let mut tera = plain_engine(app);
+    for (name, function) in functions() {
         tera.register_function(name, move |arguments: Kwargs, _: &State| {
             function(&arguments).map_err(tera::Error::message)
         });
     }
+    tera
+}
+
+/// An engine with what needs no request.
+pub(super) fn plain_engine(app: &Application) -> Tera {
+    let mut tera = Tera::new();
+    tera.global_context()
+        .insert_value("app", app_variable(app, app.language()));
     tera.register_filter("markdown", |text: &str, _: Kwargs, _: &State| {
         Value::safe_string(&String::from(Html::markdown(text)))
     });
@@ -85,7 +99,7 @@ pub(super) fn app_variable(app: &Application, language: &str) -> Value {
 }
 
 /// Tera keeps no order among arguments, so they are sorted to give the same URL every time.
-fn named<'k>(
+pub(super) fn named<'k>(
     entries: impl Iterator<Item = (&'k tera::value::Key<'static>, &'k Value)>,
 ) -> Result<Vec<(&'k str, &'k Value)>> {
     let mut entries: Vec<_> = entries
@@ -107,9 +121,8 @@ fn url(arguments: &Kwargs) -> Result<Value> {
     } else {
         cx.url()
     };
-    let entries = named(arguments.iter())?;
     let Some(path) = arguments.get::<&str>("route")? else {
-        if entries
+        if named(arguments.iter())?
             .iter()
             .any(|(name, _)| !matches!(*name, "to" | "absolute"))
         {
@@ -119,6 +132,16 @@ fn url(arguments: &Kwargs) -> Result<Value> {
         }
         return Ok(urls.to(arguments.must_get::<&str>("to")?)?.into());
     };
+    Ok(with_route(path, arguments, |route| urls.to(route))?.into())
+}
+
+/// Calls `make` with the route that the arguments of `url` stand for.
+pub(super) fn with_route(
+    path: &str,
+    arguments: &Kwargs,
+    make: impl FnOnce(Route) -> Result<String>,
+) -> Result<String> {
+    let entries = named(arguments.iter())?;
     let record = entries
         .iter()
         .find(|(name, value)| *name == "record" && !value.is_none());
@@ -140,7 +163,7 @@ fn url(arguments: &Kwargs) -> Result<Value> {
             _ => route.with(name, value),
         };
     }
-    Ok(urls.to(route)?.into())
+    make(route)
 }
 
 fn render(arguments: &Kwargs) -> Result<Value> {

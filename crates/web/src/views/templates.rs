@@ -1,21 +1,18 @@
 //! Loads and checks the templates of each module, and finds the one that a name stands for.
 
-use std::collections::{BTreeMap, HashMap};
-use std::path::PathBuf;
-use std::sync::{Arc, LazyLock, OnceLock};
-use std::time::SystemTime;
+use std::collections::HashMap;
+use std::sync::{Arc, OnceLock};
 
 use parking_lot::Mutex;
-use regex::Regex;
 use tera::Tera;
-use yiron_core::__private::read_text;
 use yiron_core::Result;
 use yiron_core::application::{Application, ModuleHandle};
 use yiron_core::check::{Mistake, Mistakes, Origin};
 use yiron_core::config::Config;
 use yiron_core::di::Plan;
 
-use crate::controllers::Routes;
+use super::files::{Files, compile, read};
+use super::functions::engine;
 use crate::controllers::table::Mounted;
 use crate::url::rules::join;
 
@@ -30,9 +27,6 @@ struct Folder {
     /// The files as they last were, for a debug build to see that they have changed.
     latest: Mutex<(Files, Arc<Tera>)>,
 }
-
-/// Each template's file, with its time and length.
-type Files = BTreeMap<String, (PathBuf, Option<(SystemTime, u64)>)>;
 
 /// A template: the unique id of its module, and its name there.
 #[derive(Clone)]
@@ -126,7 +120,7 @@ impl Templates {
         for module in crate::plugin::all_modules(app) {
             let (files, mut mistakes) = (list(&module), Mistakes::default());
             let sources = read(app, &files, &mut mistakes);
-            let tera = Arc::new(compile(app, &sources, &mut mistakes));
+            let tera = Arc::new(compile(engine(app), &sources, &mut mistakes));
             let layout = app.plan(&module, |plan| {
                 mistakes
                     .into_iter()
@@ -227,7 +221,11 @@ impl Templates {
         let (files, mut latest) = (list(&folder.module), folder.latest.lock());
         if files != latest.0 {
             let mut mistakes = Mistakes::default();
-            let tera = compile(app, &read(app, &files, &mut mistakes), &mut mistakes);
+            let tera = compile(
+                engine(app),
+                &read(app, &files, &mut mistakes),
+                &mut mistakes,
+            );
             *latest = (files, Arc::new(mistakes.or(tera)?));
         }
         Ok(latest.1.clone())
@@ -235,135 +233,11 @@ impl Templates {
 }
 
 fn list(module: &ModuleHandle) -> Files {
-    let mut files = Files::new();
+    let mut found = Files::new();
     for (folder, prefix) in [(module.view_path(), ""), (module.layout_path(), "layouts/")] {
         // The layouts are those of `layout_path` alone, wherever it is.
-        files.retain(|name, _| !name.starts_with("layouts/"));
-        for entry in walkdir::WalkDir::new(folder)
-            .follow_links(true)
-            .into_iter()
-            .flatten()
-        {
-            let name = entry
-                .path()
-                .strip_prefix(folder)
-                .unwrap_or(entry.path())
-                .to_string_lossy()
-                .replace('\\', "/");
-            let is_hidden = entry.file_name().to_string_lossy().starts_with('.');
-            if entry.file_type().is_file()
-                && !is_hidden
-                && (name.ends_with(".html") || name.ends_with(".xml"))
-            {
-                let state = entry
-                    .metadata()
-                    .ok()
-                    .and_then(|it| Some((it.modified().ok()?, it.len())));
-                files.insert(format!("{prefix}{name}"), (entry.into_path(), state));
-            }
-        }
+        found.retain(|name, _| !name.starts_with("layouts/"));
+        super::files::list(&mut found, folder, prefix, [".html", ".xml"]);
     }
-    files
-}
-
-struct Source {
-    name: String,
-    origin: Origin,
-    text: String,
-}
-
-fn read(app: &Application, files: &Files, mistakes: &mut Mistakes) -> Vec<Source> {
-    let mut sources = Vec::new();
-    for (name, (path, _)) in files {
-        let origin = Origin::new(
-            path.strip_prefix(app.base_path())
-                .unwrap_or(path)
-                .display()
-                .to_string(),
-        );
-        let text = read_text(path).map_err(|error| {
-            mistakes.push(Mistake::new(
-                &origin,
-                format!("cannot read the file: {error}"),
-            ))
-        });
-        sources.push(Source {
-            name: name.clone(),
-            origin,
-            text: text.unwrap_or_default(),
-        });
-    }
-    sources
-}
-
-/// Tera stops at the first syntax error, so each such file is reported, emptied, and the rest retried.
-fn compile(app: &Application, sources: &[Source], mistakes: &mut Mistakes) -> Tera {
-    let mut tera = super::functions::engine(app);
-    let mut texts: BTreeMap<&str, &str> = sources
-        .iter()
-        .map(|it| (it.name.as_str(), it.text.as_str()))
-        .collect();
-    while let Err(error) = tera.add_raw_templates(texts.iter()) {
-        let text = error.to_string();
-        for report in text.split("\n\n") {
-            let source = sources
-                .iter()
-                .find(|it| report.contains(&format!("--> {}:", it.name)));
-            let origin = source.map_or_else(|| Origin::new("views"), |it| it.origin.clone());
-            let mistake = Mistake::new(&origin, report.trim_start_matches("error: ").trim_end());
-            let unknown = report
-                .split('`')
-                .nth(1)
-                .filter(|_| report.contains("Unknown"))
-                .unwrap_or_default();
-            mistakes.push(
-                mistake.suggest(
-                    unknown,
-                    texts
-                        .keys()
-                        .chain(&super::functions::NAMES)
-                        .filter(|_| !unknown.is_empty()),
-                ),
-            );
-        }
-        match error.kind() {
-            tera::ErrorKind::SyntaxError(report)
-                if texts
-                    .get_mut(report.filename())
-                    .is_some_and(|it| !std::mem::take(it).is_empty()) => {}
-            _ => break,
-        }
-    }
-    tera
-}
-
-impl Source {
-    /// Checks the routes that `url(route="...")` spells out.
-    fn expect_routes(&self, plan: &mut Plan, module: &ModuleHandle) {
-        static CALL: LazyLock<Option<Regex>> = LazyLock::new(|| {
-            let skipped = r"\{#.*?#\}|\{%-?\s*raw\s*-?%\}.*?\{%-?\s*endraw\s*-?%\}";
-            Regex::new(&format!(
-                r#"(?s){skipped}|\burl\(\s*route\s*=\s*["']([\w/.-]+)["']\s*[,)]"#
-            ))
-            .ok()
-        });
-        for found in CALL
-            .iter()
-            .flat_map(|call| call.captures_iter(&self.text))
-            .filter_map(|it| it.get(1))
-        {
-            // A bare action depends on the controller, which a template does not name.
-            let route = match found.as_str() {
-                route if route.starts_with('/') => join("", route),
-                route if route.contains('/') => join(module.unique_id(), route),
-                _ => continue,
-            };
-            let line = self.text[..found.start()].split('\n').count();
-            Routes::expect(
-                plan,
-                &route,
-                &Origin::new(format!("{}:{line}", self.origin.source())),
-            );
-        }
-    }
+    found
 }

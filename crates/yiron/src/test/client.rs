@@ -26,7 +26,7 @@ impl Client {
     /// Starts the application in the environment `test`, apart from every other test.
     ///
     /// It gets a new runtime folder, and for each connection a new SQLite database there with the
-    /// migrations applied. The shell's variables are not seen.
+    /// migrations applied. Mail stays in the `Outbox`. The shell's variables are not seen.
     pub async fn start(builder: AppBuilder) -> Result<Self> {
         let runtime = TempDir::new()?;
         let builder = builder
@@ -120,13 +120,33 @@ impl Client {
     }
 }
 
-/// Sets the runtime folder and points each database into it, whatever `.env` or `local.toml` say.
+/// Sets the runtime folder points each database into it, keeps mail in memory and gives Redis
+/// keys a prefix of their own, whatever `.env` or `local.toml` say.
 struct Isolation(String);
 
 impl yiron_core::__private::Plugin for Isolation {
     fn adjust(&self, config: &mut Config) {
         let origin = yiron_core::check::Origin::new("the test client");
         config.merge(Config::literal(&self.0, &origin).under("runtime_path"));
+        if config.find("components.mailer").is_some() {
+            let transport = serde_json::json!({ "$replace": { "class": "MemoryTransport" } });
+            config.merge(
+                Config::json(transport)
+                    .unwrap_or_default()
+                    .under("transport")
+                    .under("mailer")
+                    .under("components"),
+            );
+        }
+        if config.find("components.redis").is_some() {
+            let prefix = format!("yiron-test:{}:", yiron_core::security::hash_token(&self.0));
+            config.merge(
+                Config::literal(&prefix, &origin)
+                    .under("key_prefix")
+                    .under("redis")
+                    .under("components"),
+            );
+        }
         let is_db = |(id, it): &(&str, &Config)| {
             *id == "db" || it.get("class").and_then(Config::as_str) == Some("Db")
         };

@@ -22,6 +22,7 @@ pub struct TestRequest<'a> {
     fields: Vec<(String, String)>,
     files: Vec<(String, String, Bytes)>,
     body: Bytes,
+    adds_csrf: bool,
 }
 
 impl<'a> TestRequest<'a> {
@@ -35,6 +36,7 @@ impl<'a> TestRequest<'a> {
             fields: Vec::new(),
             files: Vec::new(),
             body: Bytes::new(),
+            adds_csrf: true,
         }
     }
 
@@ -65,6 +67,12 @@ impl<'a> TestRequest<'a> {
     pub fn file(mut self, field: &str, name: &str, content: impl Into<Bytes>) -> Self {
         self.files
             .push((field.to_owned(), name.to_owned(), content.into()));
+        self
+    }
+
+    /// Sends no CSRF token. Otherwise a request that needs one and names none gets a valid one.
+    pub fn without_csrf(mut self) -> Self {
+        self.adds_csrf = false;
         self
     }
 
@@ -120,6 +128,24 @@ impl<'a> TestRequest<'a> {
         }
     }
 
+    fn with_csrf(self) -> Result<Self> {
+        if !self.adds_csrf || self.method.is_safe() {
+            return Ok(self);
+        }
+        let (field, [(header, token), (cookie, signed)]) = self.client.site.csrf_pass()?;
+        let has_own = self.fields.iter().any(|(name, _)| name == field)
+            || self
+                .headers
+                .iter()
+                .any(|(name, _)| name.eq_ignore_ascii_case(header));
+        Ok(if has_own {
+            self
+        } else {
+            self.header(header, &token)
+                .header("cookie", &format!("{cookie}={signed}"))
+        })
+    }
+
     async fn send(self) -> Result<TestResponse> {
         let Self {
             client,
@@ -129,7 +155,7 @@ impl<'a> TestRequest<'a> {
             peer,
             body,
             ..
-        } = self.with_form_as_body();
+        } = self.with_csrf()?.with_form_as_body();
         let uri: Uri = url.parse()?;
         if headers.iter().all(|(name, _)| name != "host") {
             headers.push((

@@ -106,7 +106,7 @@ pub async fn database() -> Result<Db, Failure> {
     Ok(builder.build()?.resolve().await?)
 }
 
-fn value(value: &Value) -> sea_orm::Value {
+pub fn value(value: &Value) -> sea_orm::Value {
     match value {
         Value::Number(number) => number.as_i64().map_or(number.as_f64().into(), Into::into),
         other => other.as_str().map(str::to_owned).into(),

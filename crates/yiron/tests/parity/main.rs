@@ -3,6 +3,7 @@
 //! To add a topic, write a module with one `#[test]` that calls `runner::run` or
 //! `runner::run_async` with the name of its file in `cases/`, and list the module here.
 
+mod access;
 mod aliases;
 mod conditions;
 mod config_merge;
@@ -11,10 +12,12 @@ mod dispatch;
 mod filters;
 mod inflector;
 mod models;
+mod rbac;
 mod requests;
 mod responses;
 mod rules;
 mod runner;
+mod security;
 mod site;
 mod sluggable;
 mod urls;

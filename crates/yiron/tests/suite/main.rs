@@ -2,12 +2,16 @@
 //!
 //! Every derived class here is in one registry, so each needs a name that no other test has.
 
+mod auth;
 mod data;
 mod inflector;
 mod kernel;
 mod log;
 mod macros;
+#[cfg(feature = "mail")]
+mod mail;
 mod models;
+mod security;
 mod seeded;
 mod url_properties;
 mod web;

@@ -22,6 +22,14 @@ impl AuthorController {
             .pagination(self.pagination.clone())
             .sort(Sort::default());
         let posts = posts.page(&cx.params()).await?;
-        cx.render("view", context! { author, posts })
+        let drafts = match cx
+            .user()
+            .can("managePost", &json!({ "post": { "author_id": id } }))
+            .await?
+        {
+            true => Post::drafts(&author).all(&self.db).await?,
+            false => Vec::new(),
+        };
+        cx.render("view", context! { author, posts, drafts }).await
     }
 }

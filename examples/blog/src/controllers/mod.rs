@@ -2,3 +2,4 @@
 
 mod author;
 mod post;
+mod site;

@@ -1,6 +1,11 @@
 //! Authors.
 
+use std::mem::take;
+
 use yiron::orm::prelude::*;
+use yiron::orm::stores::change_rbac;
+use yiron::rbac::Change;
+use yiron::security::{hash_token, random_string};
 
 /// Someone who writes posts. Their slug is the start of each post's address.
 #[record(Author)]
@@ -15,6 +20,18 @@ pub struct Model {
     pub slug: String,
     pub email: String,
     pub bio: String,
+    pub password_hash: String,
+    pub auth_key: String,
+    pub api_token_hash: Option<String>,
+    /// A new password, which saving hashes.
+    #[sea_orm(ignore)]
+    pub password: String,
+    /// A new API token, which saving hashes.
+    #[sea_orm(ignore)]
+    pub api_token: String,
+    /// A role, which saving assigns.
+    #[sea_orm(ignore)]
+    pub new_role: String,
     #[sea_orm(has_many)]
     pub tags: HasMany<super::tag::Entity>,
 }
@@ -32,14 +49,80 @@ impl ActiveRecord for Author {
             email => unique(),
             bio => string().max(2000),
             slug => safe(),
+            password => string().min(8),
         ]
     }
 
     fn fields() -> Fields<Self> {
-        Fields::all().except([Self::EMAIL])
+        Fields::all().except([Self::EMAIL, Self::NEW_ROLE])
     }
 
     fn behaviors() -> Behaviors {
-        behaviors![SluggableBehavior::new([Column::Name]).store(SlugTable::top_level())]
+        behaviors![
+            SluggableBehavior::new([Column::Name]).store(SlugTable::top_level()),
+            on(Self::hash_secrets),
+            on(Self::assign_role),
+            on(Self::revoke_roles),
+        ]
+    }
+}
+
+impl Author {
+    /// The author with this address, as it was typed.
+    pub fn with_email(email: &str) -> Query<Self> {
+        Self::find().filter(Column::Email.eq(email.trim().to_lowercase()))
+    }
+
+    async fn hash_secrets(event: &mut Event<BeforeSave<Self>>) -> Result<()> {
+        let security = Services::from(&event.db)
+            .get::<Security>("security")
+            .await?;
+        let author = &mut event.record;
+        if !author.password.is_empty() {
+            author.password_hash = security.hash_password(&take(&mut author.password)).await?;
+            // It signs them out everywhere.
+            author.auth_key.clear();
+        }
+        if author.auth_key.is_empty() {
+            author.auth_key = random_string(32)?;
+        }
+        if !author.api_token.is_empty() {
+            author.api_token_hash = Some(hash_token(&take(&mut author.api_token)));
+        }
+        Ok(())
+    }
+
+    async fn assign_role(event: &mut Event<AfterSave<Self>>) -> Result<()> {
+        let role = Some(take(&mut event.record.new_role)).filter(|role| !role.is_empty());
+        let change = role.map(|role| Change::Assign(role, event.record.identity_id()));
+        Ok(change_rbac(&event.db, change).await?)
+    }
+
+    async fn revoke_roles(event: &mut Event<AfterDelete<Self>>) -> Result<()> {
+        Ok(change_rbac(
+            &event.db,
+            [Change::Revoke(None, event.record.identity_id())],
+        )
+        .await?)
+    }
+}
+
+#[identity]
+impl Identity for Author {
+    async fn find_identity(id: &str, services: &Services) -> Result<Option<Self>> {
+        Self::find_one(&*services.get("db").await?, id.parse::<i64>()?).await
+    }
+
+    async fn find_by_access_token(token: &str, services: &Services) -> Result<Option<Self>> {
+        let owner = Self::find().filter(Column::ApiTokenHash.eq(hash_token(token)));
+        owner.one(&*services.get("db").await?).await
+    }
+
+    fn identity_id(&self) -> String {
+        self.id.to_string()
+    }
+
+    fn auth_key(&self) -> String {
+        self.auth_key.clone()
     }
 }

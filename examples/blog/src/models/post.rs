@@ -74,14 +74,27 @@ impl ActiveRecord for Post {
 }
 
 impl Post {
-    /// The posts that readers can see, newest first, with all that their links need.
-    pub fn published() -> Query<Self> {
+    /// Every post, with all that its links need.
+    pub fn linked() -> Query<Self> {
         Self::find()
+            .with(Self::AUTHOR)
+            .with(Self::TAGS.with(Tag::AUTHOR))
+    }
+
+    /// The posts that readers can see, newest first.
+    pub fn published() -> Query<Self> {
+        Self::linked()
             .filter(Column::Status.eq(Status::Published))
             .order_by_desc(Column::PublishedAt)
             .order_by_desc(Column::Id)
-            .with(Self::AUTHOR)
-            .with(Self::TAGS.with(Tag::AUTHOR))
+    }
+
+    /// The drafts of an author, the last changed first.
+    pub fn drafts(author: &Author) -> Query<Self> {
+        Self::linked()
+            .filter(Column::Status.eq(Status::Draft))
+            .filter(Column::AuthorId.eq(author.id))
+            .order_by_desc(Column::UpdatedAt)
     }
 
     /// The published posts of an author.

@@ -195,3 +195,47 @@ pub fn assert_migrations_and_fixtures_work(blog: &Blog) {
     );
     blog.output(&["fixture/unload", "author", "--interactive=0"]);
 }
+
+/// Signs in on one process, and is known to the next.
+pub fn assert_a_login_outlasts_the_process(blog: &Blog) {
+    let agent = ureq::Agent::config_builder()
+        .max_redirects(0)
+        .proxy(None)
+        .build()
+        .new_agent();
+    let cookies = |response: &ureq::http::Response<ureq::Body>| {
+        let lines = response.headers().get_all("set-cookie").iter();
+        lines
+            .map(|line| line.to_str().unwrap().split(';').next().unwrap())
+            .collect::<Vec<_>>()
+            .join("; ")
+    };
+    let server = blog.serve();
+    let url = format!("{}/login", server.url);
+    let mut form = agent.get(&url).call().unwrap();
+    let page = form.body_mut().read_to_string().unwrap();
+    let token = page
+        .split(r#"name="_csrf" value=""#)
+        .nth(1)
+        .unwrap()
+        .split('"')
+        .next()
+        .unwrap();
+    let fields = [
+        ("_csrf", token),
+        ("LoginForm[email]", "john@example.com"),
+        ("LoginForm[password]", "demo-password"),
+    ];
+    let login = agent
+        .post(&url)
+        .header("cookie", cookies(&form))
+        .send_form(fields)
+        .unwrap();
+    drop(server);
+
+    let server = blog.serve();
+    let draft = agent
+        .get(format!("{}/post/view?id=24", server.url))
+        .header("cookie", cookies(&login));
+    assert_eq!(draft.call().unwrap().status(), 200);
+}

@@ -4,7 +4,7 @@
 
 mod behaviors;
 mod connections;
-mod database;
+pub mod database;
 mod fixtures;
 mod garage;
 mod lifecycle;

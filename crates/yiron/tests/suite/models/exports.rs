@@ -77,7 +77,7 @@ mod pages {
             if member.load(cx.post()) && member.validate(cx).await? {
                 return Ok(Response::text("joined"));
             }
-            cx.render("join", context! { member })
+            cx.render("join", context! { member }).await
         }
     }
 }

@@ -15,7 +15,7 @@ mod pages {
 
         #[action]
         async fn index(&self, cx: &Context) -> Result<Response> {
-            cx.render("lists", context! {})
+            cx.render("lists", context! {}).await
         }
     }
 }

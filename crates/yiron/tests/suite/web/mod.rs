@@ -31,12 +31,12 @@ pub fn folder(files: &[(&str, &str)]) -> TempDir {
     folder
 }
 
-async fn start(builder: AppBuilder) -> Client {
+pub async fn start(builder: AppBuilder) -> Client {
     Client::start(builder).await.unwrap()
 }
 
 /// The body of a 200, the status and location of a redirect, or else the status.
-async fn answer(request: TestRequest<'_>) -> String {
+pub async fn answer(request: TestRequest<'_>) -> String {
     let response = request.await.unwrap();
     match (response.status(), response.header("location")) {
         (200, _) => response.text().into_owned(),

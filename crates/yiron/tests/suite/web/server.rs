@@ -46,7 +46,7 @@ async fn exchange(address: SocketAddr, start: &'static str) -> String {
 fn the_server_compresses_answers_health_checks_and_does_not_wait_for_ever() {
     rt::System::new().block_on(async {
         let config =
-            "components.server = { port = 0, workers = 1, body_timeout = 1, header_timeout = 2 }";
+            "components.request.enable_csrf_validation = false\ncomponents.server = { port = 0, workers = 1, body_timeout = 1, header_timeout = 2 }";
         let site = Site::new(&builder(module_path!(), config).build().unwrap())
             .await
             .unwrap();

@@ -15,6 +15,7 @@ mod pages {
                 &view,
                 context! { text = "</script>", html = Html::raw("<b>") },
             )
+            .await
         }
     }
 }

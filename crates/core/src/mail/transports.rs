@@ -1,0 +1,141 @@
+//! The ways that mail leaves.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::Duration;
+
+use async_trait::async_trait;
+use lettre::address::Envelope;
+use lettre::{AsyncSmtpTransport, AsyncTransport, Tokio1Executor};
+use parking_lot::Mutex;
+use yiron_macros::Component;
+
+use super::Message;
+use crate::__private::{Registration, inventory};
+use crate::check::Mistake;
+use crate::class::{self, Class, ClassBuilder};
+use crate::di::{Dependency, Inject, Plan, Recipe};
+use crate::{Error, Result};
+
+/// A message that is checked and ready to go.
+#[non_exhaustive]
+pub struct Mail {
+    /// What it was made from.
+    pub message: Message,
+    /// Its headers and body, as RFC 5322 has them. `bcc` is not among them.
+    pub bytes: Vec<u8>,
+    pub(super) envelope: Envelope,
+}
+
+/// Delivers mail. Config names one as the mailer's `transport`.
+#[async_trait]
+pub trait MailTransport: Send + Sync + 'static {
+    /// Delivers one message.
+    async fn send(&self, mail: Mail) -> Result<()>;
+}
+
+/// Writes each message to an `.eml` file in `path`, which a mail program opens.
+#[derive(Component)]
+#[component(implements(MailTransport))]
+pub struct FileTransport {
+    #[config(path, default = "@runtime/mail")]
+    path: PathBuf,
+}
+
+#[async_trait]
+impl MailTransport for FileTransport {
+    async fn send(&self, mail: Mail) -> Result<()> {
+        crate::files::blocking(&self.path, move |folder| {
+            std::fs::create_dir_all(folder)?;
+            let time = chrono::Utc::now().format("%Y%m%d-%H%M%S%.6f-").to_string();
+            // A temporary file has a name of its own, and mode 0600.
+            let mut file = tempfile::Builder::new()
+                .prefix(&time)
+                .suffix(".eml")
+                .tempfile_in(folder)?;
+            std::io::Write::write_all(&mut file, &mail.bytes)?;
+            file.keep()
+                .map(drop)
+                .map_err(|failure| Error::from(failure.error))
+        })
+        .await
+    }
+}
+
+/// The messages that an application's [`MemoryTransport`] has taken. It can be injected.
+#[derive(Clone, Default)]
+pub struct Outbox(Arc<Mutex<Vec<Message>>>);
+
+impl Outbox {
+    /// The messages since the last call, the oldest first.
+    pub fn take(&self) -> Vec<Message> {
+        std::mem::take(&mut self.0.lock())
+    }
+}
+
+impl Inject for Outbox {
+    fn inject(plan: &mut Plan, _: &Dependency) -> Recipe<Self> {
+        Recipe::ready(Self::clone(&plan.shared()))
+    }
+}
+
+/// Keeps messages in the [`Outbox`], for tests.
+#[derive(Component)]
+#[component(implements(MailTransport))]
+pub struct MemoryTransport {
+    outbox: Outbox,
+}
+
+#[async_trait]
+impl MailTransport for MemoryTransport {
+    async fn send(&self, mail: Mail) -> Result<()> {
+        self.outbox.0.lock().push(mail.message);
+        Ok(())
+    }
+}
+
+/// Hands mail to the server at `url`, and gives up after `timeout` seconds, by default 30.
+#[derive(Clone)]
+pub struct SmtpTransport {
+    server: AsyncSmtpTransport<Tokio1Executor>,
+    timeout: Duration,
+}
+
+impl class::Component for SmtpTransport {
+    fn describe(class: ClassBuilder<Self>) -> ClassBuilder<Self> {
+        class.implements::<dyn MailTransport>(|it| it)
+    }
+
+    fn plan(plan: &mut Plan) -> Recipe<Self> {
+        let timeout = Duration::from_secs(plan.optional("timeout", || 30_u32).into());
+        let server = plan.required::<String>("url").and_then(|url| {
+            // The message leaves the URL out: it may hold a password.
+            let message = "expected a URL such as `smtps://user:password@host` or `smtp://host:587?tls=required`";
+            let mistake = Mistake::new(&plan.origin_of("url"), message);
+            AsyncSmtpTransport::<Tokio1Executor>::from_url(&url).map_err(|_| plan.report(mistake)).ok()
+        });
+        server
+            .map(|server| Self {
+                server: server.timeout(None).build(),
+                timeout,
+            })
+            .into()
+    }
+}
+
+inventory::submit!(Registration(Class::of::<SmtpTransport>));
+
+#[async_trait]
+impl MailTransport for SmtpTransport {
+    async fn send(&self, mail: Mail) -> Result<()> {
+        let sent = tokio::time::timeout(
+            self.timeout,
+            self.server.send_raw(&mail.envelope, &mail.bytes),
+        )
+        .await;
+        sent.map_err(|_| {
+            Error::internal(format!("the SMTP server took more than {:?}", self.timeout))
+        })??;
+        Ok(())
+    }
+}

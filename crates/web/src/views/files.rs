@@ -1,0 +1,148 @@
+//! Finds, reads and compiles the templates in a folder.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
+use std::time::SystemTime;
+
+use regex::Regex;
+use tera::Tera;
+use yiron_core::__private::read_text;
+use yiron_core::application::{Application, ModuleHandle};
+use yiron_core::check::{Mistake, Mistakes, Origin};
+use yiron_core::di::Plan;
+
+use crate::controllers::Routes;
+use crate::url::rules::join;
+
+/// Each template's file, with its time and length.
+pub(super) type Files = BTreeMap<String, (PathBuf, Option<(SystemTime, u64)>)>;
+
+/// Adds the templates in `folder` that have one of the extensions, with `prefix` before their names.
+pub(super) fn list(files: &mut Files, folder: &Path, prefix: &str, extensions: [&str; 2]) {
+    for entry in walkdir::WalkDir::new(folder)
+        .follow_links(true)
+        .into_iter()
+        .flatten()
+    {
+        let name = entry
+            .path()
+            .strip_prefix(folder)
+            .unwrap_or(entry.path())
+            .to_string_lossy()
+            .replace('\\', "/");
+        let is_hidden = entry.file_name().to_string_lossy().starts_with('.');
+        if entry.file_type().is_file()
+            && !is_hidden
+            && extensions.iter().any(|it| name.ends_with(it))
+        {
+            let state = entry
+                .metadata()
+                .ok()
+                .and_then(|it| Some((it.modified().ok()?, it.len())));
+            files.insert(format!("{prefix}{name}"), (entry.into_path(), state));
+        }
+    }
+}
+
+pub(super) struct Source {
+    name: String,
+    origin: Origin,
+    text: String,
+}
+
+pub(super) fn read(app: &Application, files: &Files, mistakes: &mut Mistakes) -> Vec<Source> {
+    let mut sources = Vec::new();
+    for (name, (path, _)) in files {
+        let origin = Origin::new(
+            path.strip_prefix(app.base_path())
+                .unwrap_or(path)
+                .display()
+                .to_string(),
+        );
+        let text = read_text(path).map_err(|error| {
+            mistakes.push(Mistake::new(
+                &origin,
+                format!("cannot read the file: {error}"),
+            ))
+        });
+        sources.push(Source {
+            name: name.clone(),
+            origin,
+            text: text.unwrap_or_default(),
+        });
+    }
+    sources
+}
+
+/// Tera stops at the first syntax error, so each such file is reported, emptied, and the rest retried.
+pub(super) fn compile(mut tera: Tera, sources: &[Source], mistakes: &mut Mistakes) -> Tera {
+    let mut texts: BTreeMap<&str, &str> = sources
+        .iter()
+        .map(|it| (it.name.as_str(), it.text.as_str()))
+        .collect();
+    while let Err(error) = tera.add_raw_templates(texts.iter()) {
+        let text = error.to_string();
+        for report in text.split("\n\n") {
+            let source = sources
+                .iter()
+                .find(|it| report.contains(&format!("--> {}:", it.name)));
+            let origin = source.map_or_else(|| Origin::new("views"), |it| it.origin.clone());
+            let mistake = Mistake::new(&origin, report.trim_start_matches("error: ").trim_end());
+            let unknown = report
+                .split('`')
+                .nth(1)
+                .filter(|_| report.contains("Unknown"))
+                .unwrap_or_default();
+            mistakes.push(
+                mistake.suggest(
+                    unknown,
+                    texts
+                        .keys()
+                        .copied()
+                        .chain(super::functions::names())
+                        .filter(|_| !unknown.is_empty()),
+                ),
+            );
+        }
+        match error.kind() {
+            tera::ErrorKind::SyntaxError(report)
+                if texts
+                    .get_mut(report.filename())
+                    .is_some_and(|it| !std::mem::take(it).is_empty()) => {}
+            _ => break,
+        }
+    }
+    tera
+}
+
+impl Source {
+    /// Checks the routes that `url(route="...")` spells out.
+    pub(super) fn expect_routes(&self, plan: &mut Plan, module: &ModuleHandle) {
+        static CALL: LazyLock<Option<Regex>> = LazyLock::new(|| {
+            let skipped = r"\{#.*?#\}|\{%-?\s*raw\s*-?%\}.*?\{%-?\s*endraw\s*-?%\}";
+            Regex::new(&format!(
+                r#"(?s){skipped}|\burl\(\s*route\s*=\s*["']([\w/.-]+)["']\s*[,)]"#
+            ))
+            .ok()
+        });
+        for found in CALL
+            .iter()
+            .flat_map(|call| call.captures_iter(&self.text))
+            .filter_map(|it| it.get(1))
+        {
+            // A bare action depends on the controller, which a template does not name.
+            let route = match found.as_str() {
+                route if route.starts_with('/') => join("", route),
+                route if route.contains('/') => join(module.unique_id(), route),
+                _ => continue,
+            };
+            let line = self.text[..found.start()].split('\n').count();
+            Routes::expect(
+                plan,
+                &route,
+                &Origin::new(format!("{}:{line}", self.origin.source())),
+            );
+        }
+    }
+}

@@ -1,0 +1,76 @@
+//! Who may write, and what.
+
+use crate::visitor::*;
+
+#[tokio::test]
+async fn a_draft_is_for_its_author_and_admins_and_only_they_change_a_post() {
+    let guest = guest().await;
+    for (name, may) in [("john", true), ("sarah", false), ("admin", true)] {
+        let client = signed_in(&guest, name).await;
+        let outcomes = [
+            outcome(client.get("/post/view?id=24")).await,
+            outcome(client.get("/post-title-slug/edit")).await,
+        ];
+        assert_eq!(
+            outcomes,
+            if may { ["200", "200"] } else { ["404", "403"] },
+            "{name}"
+        );
+        assert_eq!(
+            page(&client, "/john-doe")
+                .await
+                .contains("The Clock on the Landing"),
+            may
+        );
+        assert_eq!(
+            page(&client, "/post-title-slug")
+                .await
+                .contains("/post-title-slug/edit"),
+            may
+        );
+    }
+    assert_eq!(
+        outcome(
+            signed_in(&guest, "sarah")
+                .await
+                .post("/post-title-slug/delete")
+        )
+        .await,
+        "403"
+    );
+    assert_eq!(
+        outcome(guest.post("/post-title-slug/delete")).await,
+        "/login"
+    );
+}
+
+#[tokio::test]
+async fn an_author_writes_renames_and_deletes_a_post() {
+    let guest = guest().await;
+    let sarah = signed_in(&guest, "sarah").await;
+    let form = [
+        ("Post[title]", "Green tea"),
+        ("Post[body]", "Hot."),
+        ("Post[author_id]", "51"),
+    ];
+    assert_eq!(
+        outcome(sarah.post("/post/create").form(form)).await,
+        "/sarah-jane/green-tea"
+    );
+    assert_eq!(outcome(guest.get("/sarah-jane/green-tea")).await, "404");
+    let form = [("Post[title]", "Black tea"), ("Post[status]", "published")];
+    assert_eq!(
+        outcome(sarah.post("/sarah-jane/green-tea/edit").form(form)).await,
+        "/sarah-jane/black-tea"
+    );
+    assert_eq!(outcome(guest.get("/sarah-jane/black-tea")).await, "200");
+    assert_eq!(
+        outcome(sarah.get("/sarah-jane/black-tea/delete")).await,
+        "405"
+    );
+    assert_eq!(
+        outcome(sarah.post("/sarah-jane/black-tea/delete")).await,
+        "/"
+    );
+    assert_eq!(outcome(guest.get("/sarah-jane/black-tea")).await, "404");
+}

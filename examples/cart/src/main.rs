@@ -1,0 +1,7 @@
+//! The executable.
+
+use yiron::prelude::*;
+
+fn main() -> std::process::ExitCode {
+    cart::app().run()
+}
