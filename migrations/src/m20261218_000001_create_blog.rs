@@ -1,4 +1,4 @@
-//! Authors, their posts and their tags.
+//! Authors, their posts and tags, and comments.
 
 use yiron::orm::migrations::prelude::*;
 
@@ -26,9 +26,16 @@ impl MigrationTrait for Migration {
             .col(big_integer("author_id"));
         post.col(string_len("title", 255))
             .col(string_len("slug", 200));
+        // MySQL's TEXT ends at 64 KiB.
+        let is_mysql = schema.get_database_backend() == sea_orm::DbBackend::MySql;
         post.col(text("summary"))
-            .col(text("body"))
+            .col(if is_mysql {
+                custom("body", "mediumtext")
+            } else {
+                text("body")
+            })
             .col(string_len("status", 16));
+        post.col(string_len_null("cover_file", 64));
         post.col(timestamp_with_time_zone_null("published_at"));
         post.col(timestamp_with_time_zone("created_at"))
             .col(timestamp_with_time_zone("updated_at"));
@@ -58,11 +65,25 @@ impl MigrationTrait for Migration {
         post_tag.foreign_key(&mut reference("post_tag", "tag", ForeignKeyAction::Cascade));
         schema.create_table(post_tag).await?;
 
+        let mut comment = Table::create();
+        comment
+            .table("comment")
+            .col(big_pk_auto("id"))
+            .col(big_integer("post_id"));
+        comment
+            .col(string_len("name", 100))
+            .col(text("body"))
+            .col(boolean("is_held"));
+        comment.col(timestamp_with_time_zone("created_at"));
+        comment.foreign_key(&mut reference("comment", "post", ForeignKeyAction::Cascade));
+        schema.create_table(comment).await?;
+
         for (table, columns) in [
             ("post", &["status", "published_at"][..]),
             ("post", &["author_id", "status", "published_at"]),
             ("tag", &["author_id"]),
             ("post_tag", &["tag_id"]),
+            ("comment", &["post_id"]),
         ] {
             let mut index = Index::create();
             index
@@ -77,7 +98,7 @@ impl MigrationTrait for Migration {
     }
 
     async fn down(&self, schema: &SchemaManager) -> Result<(), DbErr> {
-        for table in ["post_tag", "tag", "post", "author"] {
+        for table in ["comment", "post_tag", "tag", "post", "author"] {
             schema.drop_table(Table::drop().table(table).take()).await?;
         }
         Ok(())

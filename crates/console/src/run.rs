@@ -7,7 +7,7 @@ use yiron_core::Result;
 use yiron_core::application::{AppBuilder, Bootstrap};
 use yiron_core::log::Log;
 
-use crate::commands::{check, fixture, migrate, rbac, route, serve};
+use crate::commands::{check, fixture, message, migrate, rbac, route, serve};
 
 /// Runs an application as a program.
 pub trait Run {
@@ -36,6 +36,7 @@ impl Run for AppBuilder {
             .subcommands(migrate::commands())
             .subcommands(fixture::commands())
             .subcommands(rbac::commands())
+            .subcommand(message::command())
             .get_matches();
         match actix_web::rt::System::new().block_on(execute(self, &arguments)) {
             Ok(()) => ExitCode::SUCCESS,
@@ -60,6 +61,7 @@ async fn execute(builder: AppBuilder, arguments: &ArgMatches) -> Result<()> {
     let result = match name.split_once('/') {
         Some(("migrate", action)) => migrate::run(&app, action, arguments).await,
         Some(("fixture", action)) => fixture::run(&app, action, arguments).await,
+        Some(("message", _)) => message::run(&app, arguments).await,
         Some(("rbac", action)) => rbac::run(&app, action, arguments).await,
         Some(_) => route::run(&app, arguments).await,
         _ => serve::run(&app, arguments).await,

@@ -22,6 +22,7 @@ pub mod di;
 mod error;
 pub mod events;
 mod files;
+pub mod i18n;
 pub mod identity;
 pub mod inflector;
 pub mod log;

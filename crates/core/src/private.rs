@@ -17,13 +17,16 @@ pub use crate::di::{Dependency, Inject, Lifetime, Plan, Provider, Recipe};
 pub use crate::events::behavior::{AnyBehavior, IntoBehavior};
 pub use crate::events::hub::EventHub;
 pub use crate::events::{Behaviors, Event, EventType, Events, Handler, Outcome};
+pub use crate::i18n::extract::scan as scan_messages;
 pub use crate::identity::IdentityClass;
 pub use crate::model::convert::{Lenient, text_of};
 pub use crate::model::definition::{AttributeInfo, Definition, ModelRegistration};
 pub use crate::model::derived::{Derived, DerivedFallback};
 pub use crate::model::export::{debug as debug_model, serialize as serialize_model};
 pub use crate::model::state::{AnyModel, ModelState, Related, Slot};
-pub use crate::model::view::{CLASS_FIELD, KEY_FIELD, for_view, is_for_view};
+pub use crate::model::view::{
+    CLASS_FIELD, KEY_FIELD, Kind, MODEL_FIELD, ModelClasses, SCENARIO_FIELD, for_view, is_for_view,
+};
 pub use crate::model::{Addressable, Attribute, Form, Model};
 pub use crate::wildcard::matches_wildcard;
 pub use crate::{Error, Result};

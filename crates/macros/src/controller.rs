@@ -306,7 +306,9 @@ struct Views {
 
 impl Visit<'_> for Views {
     fn visit_expr_method_call(&mut self, call: &syn::ExprMethodCall) {
-        if (call.method == "render" || call.method == "render_partial")
+        if ["render", "render_partial", "render_ajax"]
+            .iter()
+            .any(|name| call.method == name)
             && let (Expr::Path(receiver), Some(context)) = (&*call.receiver, &self.context)
             && receiver.path.is_ident(context)
             && let Some(Expr::Lit(syn::ExprLit {

@@ -21,7 +21,6 @@ use crate::session::state::SessionCell;
 use crate::url::{Target, UrlManager, Urls};
 use crate::user::User;
 use crate::user::status::UserCell;
-use crate::views::{ViewData, render};
 
 /// The request being handled, and what has been decided about it so far. Clones share it.
 #[derive(Clone)]
@@ -70,6 +69,14 @@ pub(crate) struct State {
     pub(crate) host_info: Option<String>,
     /// The token that this request has made.
     pub(crate) csrf_token: Option<String>,
+    pub(crate) chosen: Option<crate::languages::Chosen>,
+    pub(crate) time_zone: Option<chrono_tz::Tz>,
+    /// Set when the action chose a theme, or none.
+    pub(crate) theme: Option<Option<String>>,
+    pub(crate) registered: crate::views::document::Registered,
+    pub(crate) models: yiron_core::__private::ModelClasses,
+    /// Whether a form is being validated for a script, and will not be acted on.
+    pub(crate) is_trial: bool,
     is_personal: bool,
     headers: HeaderMap,
     format: Option<String>,
@@ -270,24 +277,9 @@ impl Context {
         if is_local { Ok(url) } else { Err(refused()) }
     }
 
-    /// Renders a view inside the layout. `view` is in the controller's folder, `/post/view` in its
-    /// module's, and `//post/view` in the application's.
-    pub async fn render(&self, view: &str, data: ViewData) -> Result<Response> {
-        render::page(self, view, data, true)
-            .await
-            .map(Response::html)
-    }
-
-    /// Renders a view without the layout.
-    pub async fn render_partial(&self, view: &str, data: ViewData) -> Result<Response> {
-        render::page(self, view, data, false)
-            .await
-            .map(Response::html)
-    }
-
-    /// Chooses the layout for this request, or none.
-    pub fn set_layout(&self, layout: Option<&str>) {
-        self.state(|state| state.layout = Some(layout.map(str::to_owned)));
+    /// The request that `services` were made from.
+    pub(crate) fn of(services: &Services) -> Option<Self> {
+        services.request_owner()?.downcast().ok().map(Self)
     }
 }
 

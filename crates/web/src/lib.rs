@@ -6,12 +6,16 @@
 
 extern crate self as yiron;
 
+pub mod assets;
+pub mod captcha;
 mod context;
 pub mod controllers;
 mod cookies;
 pub mod errors;
 pub mod filters;
+pub mod html;
 pub mod http;
+mod languages;
 mod plugin;
 pub mod request;
 pub mod response;
@@ -20,14 +24,17 @@ pub mod session;
 pub mod url;
 pub mod user;
 pub mod views;
+pub mod widgets;
 
 pub use context::Context;
+pub use languages::Languages;
 
 /// What macros and the other Yiron crates call. Not part of the public API.
 #[doc(hidden)]
 pub mod __private {
     pub use yiron_core::__private::*;
 
+    pub use crate::assets::bundle::Embedded;
     pub use crate::controllers::class::{ControllerClass, ViewUse, inline_action};
     pub use crate::plugin::WebPlugin;
     pub use crate::request::bind::bind;

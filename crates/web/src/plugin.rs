@@ -27,6 +27,11 @@ server = {}
 error_handler = {}
 request = {}
 session = {}
+formatter = {}
+view = {}
+asset_manager = {}
+captcha = {}
+i18n = { translations = { app = {}, yiron = { force_translation = true } } }
 rate_limit_store = "MemoryRateLimitStore"
 security = { secret = "${APP_SECRET:-}" }
 
@@ -54,6 +59,12 @@ fn application_components() -> Vec<(&'static str, Class)> {
         ("request", Class::of::<RequestSettings>()),
         ("response", Class::of::<ResponseSender>()),
         ("error_handler", Class::of::<ErrorHandler>()),
+        ("i18n", Class::of::<yiron_core::i18n::I18n>()),
+        ("formatter", Class::of::<yiron_core::i18n::Formatter>()),
+        ("languages", Class::of::<crate::Languages>()),
+        ("view", Class::of::<crate::views::View>()),
+        ("asset_manager", Class::of::<crate::assets::AssetManager>()),
+        ("captcha", Class::of::<crate::captcha::CaptchaSettings>()),
         ("server", Class::of::<Server>()),
         ("security", Class::of::<yiron_core::security::Security>()),
         ("session", Class::of::<crate::session::SessionSettings>()),
@@ -87,6 +98,13 @@ impl Plugin for WebPlugin {
                     .under("@web")
                     .under("aliases"),
             );
+        }
+        if config
+            .find("components.view.preset")
+            .and_then(Config::as_str)
+            == Some("bootstrap5")
+        {
+            defaults.merge(Config::built_in(include_str!("widgets/bootstrap5.toml"))?);
         }
         Ok(defaults)
     }

@@ -27,7 +27,7 @@
 //! ```
 //!
 //! The cargo features `postgres` and `mysql` add those databases to SQLite. `redis` and `mail` add
-//! those components, and `locales` the data of languages other than English.
+//! those components, and `locales`, which is on by default, the data for dates, currencies and percentages.
 
 mod guide;
 pub mod test;
@@ -42,20 +42,20 @@ pub use yiron_core::application::{AppBuilder, Application};
 pub use yiron_core::mail;
 #[cfg(feature = "redis")]
 pub use yiron_core::redis;
-pub use yiron_core::{Error, OrNotFound, Result, behaviors, fields, scenarios};
+pub use yiron_core::{Error, OrNotFound, Result, behaviors, fields, scenarios, t};
 pub use yiron_core::{
-    actor, aliases, application, cache, check, class, config, data, di, events, inflector, log,
-    model, rate_limit, rbac, security,
+    actor, aliases, application, cache, check, class, config, data, di, events, i18n, inflector,
+    log, model, rate_limit, rbac, security,
 };
 pub use yiron_macros::{Component, action, controller, form, handler, identity, record};
-pub use yiron_web::{context, route};
+pub use yiron_web::{asset_bundle, context, route};
 
 /// Requests, URLs, controllers, filters, responses and views.
 pub mod web {
     pub use actix_web;
     pub use yiron_web::{
-        Context, controllers, errors, filters, http, request, response, server, session, url, user,
-        views,
+        Context, Languages, assets, captcha, controllers, errors, filters, html, http, request,
+        response, server, session, url, user, views, widgets,
     };
 }
 
@@ -63,6 +63,7 @@ pub mod web {
 pub mod validators {
     pub use yiron_core::validators::*;
     pub use yiron_orm::validators::*;
+    pub use yiron_web::captcha::{CaptchaValidator, captcha};
 }
 
 /// Connections, active records, queries, migrations and fixtures.
@@ -102,7 +103,7 @@ mod shared_prelude {
     pub use crate::security::Security;
     pub use crate::validators::Check;
     pub use crate::web::user::Identity;
-    pub use crate::{Result, behaviors, fields, identity, rules, scenarios};
+    pub use crate::{Result, behaviors, fields, identity, rules, scenarios, t};
 }
 
 /// Slug URL rules and the shared slug table.

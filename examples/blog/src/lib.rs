@@ -4,6 +4,7 @@ mod controllers;
 mod fixtures;
 mod models;
 mod rbac;
+mod spam;
 
 use yiron::prelude::*;
 

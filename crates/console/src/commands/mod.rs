@@ -2,6 +2,7 @@
 
 pub(crate) mod check;
 pub(crate) mod fixture;
+pub(crate) mod message;
 pub(crate) mod migrate;
 pub(crate) mod rbac;
 pub(crate) mod route;

@@ -163,7 +163,7 @@ fn siblings(path: &Path) -> Vec<String> {
         .collect()
 }
 
-fn format_of(path: &Path) -> Result<FileFormat, String> {
+pub(crate) fn format_of(path: &Path) -> Result<FileFormat, String> {
     let extension = path.extension().unwrap_or_default();
     let known = FORMATS
         .into_iter()

@@ -11,7 +11,7 @@ mod interpolate;
 mod merge;
 mod overrides;
 mod params;
-mod parse;
+pub(crate) mod parse;
 pub(crate) mod text;
 mod value;
 

@@ -29,23 +29,29 @@ impl Config {
     }
 
     pub(super) fn parse(text: &str, format: FileFormat, origin: Origin) -> Result<Self, Mistakes> {
-        if text.trim().is_empty() || (format == FileFormat::Yaml && text.lines().all(is_blank_yaml))
-        {
-            return Ok(Config::empty(&origin));
-        }
-        if format == FileFormat::Yaml
-            && let Some(index) = text.lines().position(nests_too_deep)
-        {
-            let message = format!("line {} is nested too deeply", index + 1);
-            return Err(Mistake::new(&origin, message).into());
-        }
-        let table = format
-            .parse(None, text)
-            .map_err(|error| Mistake::new(&origin, error.to_string().trim_end()))?;
+        let table = parse_table(text, format).map_err(|why| Mistake::new(&origin, why))?;
         let mut mistakes = Mistakes::default();
         let config = from_file(ValueKind::Table(table), origin, &mut mistakes);
         mistakes.or(config)
     }
+}
+
+/// The entries of a file, before any marker is read.
+pub(crate) fn parse_table(
+    text: &str,
+    format: FileFormat,
+) -> Result<::config::Map<String, ::config::Value>, String> {
+    if text.trim().is_empty() || (format == FileFormat::Yaml && text.lines().all(is_blank_yaml)) {
+        return Ok(::config::Map::new());
+    }
+    if format == FileFormat::Yaml
+        && let Some(index) = text.lines().position(nests_too_deep)
+    {
+        return Err(format!("line {} is nested too deeply", index + 1));
+    }
+    format
+        .parse(None, text)
+        .map_err(|error| error.to_string().trim_end().to_owned())
 }
 
 /// A document of such lines alone is null to the parser, but means an empty table here.

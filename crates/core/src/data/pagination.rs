@@ -142,6 +142,19 @@ pub struct PageInfo {
 }
 
 impl PageInfo {
+    pub(super) fn page_param(&self) -> &str {
+        &self.settings.page_param
+    }
+
+    /// The parameters of the first page, without a size that the visitor cannot choose.
+    pub(super) fn first_params(&self) -> Value {
+        let mut params = self.params(1);
+        if self.settings.page_size.is_some() {
+            params[&self.settings.page_size_param] = Value::Null;
+        }
+        params
+    }
+
     /// The number of this page, from 1.
     pub fn page(&self) -> u64 {
         self.page

@@ -82,14 +82,38 @@ impl<S: DataSource> DataProvider<S> {
 /// One page of a list.
 ///
 /// Views see `items`, `page`, `page_size`, `page_count`, `total_count` and `sort`.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Page<T> {
     /// The items on this page.
     pub items: Vec<T>,
     /// Where the page lies in the list.
-    #[serde(flatten)]
     pub info: PageInfo,
     /// The order of the list.
     pub sort: SortOrder,
+}
+
+impl<T: Serialize> Serialize for Page<T> {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        #[derive(Serialize)]
+        struct Whole<'a, T> {
+            items: &'a [T],
+            #[serde(flatten)]
+            info: &'a PageInfo,
+            sort: &'a SortOrder,
+            /// What widgets make their links from.
+            #[serde(rename = "$links", skip_serializing_if = "Option::is_none")]
+            links: Option<serde_json::Value>,
+        }
+
+        let Self { items, info, sort } = self;
+        let links = || serde_json::json!({ "param": info.page_param(), "first": info.first_params(), "sort": sort.all_params() });
+        Whole {
+            items,
+            info,
+            sort,
+            links: crate::model::view::is_for_view().then(links),
+        }
+        .serialize(serializer)
+    }
 }

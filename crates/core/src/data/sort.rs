@@ -181,6 +181,14 @@ pub struct SortOrder {
 }
 
 impl SortOrder {
+    pub(super) fn all_params(&self) -> Value {
+        self.sort
+            .attributes
+            .iter()
+            .map(|it| (it.name.clone(), self.params(&it.name)))
+            .collect()
+    }
+
     /// The order by attribute.
     pub fn attributes(&self) -> &[(String, Direction)] {
         &self.order

@@ -20,12 +20,22 @@ impl Plan<'_> {
     /// The object that `key` stands for, or without that key one of the class `D`.
     #[doc(hidden)]
     pub fn object_or<T: ?Sized + Send + Sync + 'static, D>(&mut self, key: &str) -> Recipe<Arc<T>> {
-        let default = Config::literal(std::any::type_name::<D>(), &self.origin_of(key));
-        let config = match self.raw(key).filter(|it| it.as_str() != Some("")) {
-            Some(table) if table.is_table() => table.over(&default.under("class")),
-            other => other.unwrap_or(default),
-        };
-        self.object(&config)
+        let config = self.raw(key).filter(|it| it.as_str() != Some(""));
+        self.object_or_of::<T, D>(config.unwrap_or_else(|| Config::empty(&self.origin_of(key))))
+    }
+
+    /// The object that `config` stands for. A table without a class is of the class `D`.
+    #[doc(hidden)]
+    pub fn object_or_of<T: ?Sized + Send + Sync + 'static, D>(
+        &mut self,
+        config: Config,
+    ) -> Recipe<Arc<T>> {
+        let default = Config::literal(std::any::type_name::<D>(), config.origin()).under("class");
+        self.object(&if config.is_table() {
+            config.over(&default)
+        } else {
+            config
+        })
     }
 
     /// Like [`object`](Self::object), where messages call a `T` by the words `what`.

@@ -70,6 +70,12 @@ impl Services {
         self
     }
 
+    /// What the request's scope was made for.
+    #[doc(hidden)]
+    pub fn request_owner(&self) -> Option<Arc<dyn Any + Send + Sync>> {
+        self.scope.owner.as_ref()?.upgrade()
+    }
+
     #[doc(hidden)]
     pub fn connection<T: Any>(&self) -> Option<&T> {
         self.connection.as_ref()?.downcast_ref()

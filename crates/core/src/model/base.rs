@@ -40,8 +40,14 @@ pub trait Model: AnyModel + Clone {
     }
 
     /// The hint of an attribute.
-    fn attribute_hint(&self, attribute: impl AsRef<str>) -> Option<&str> {
-        self.definition().attribute(attribute.as_ref())?.hint
+    fn attribute_hint(&self, attribute: impl AsRef<str>) -> Option<String> {
+        self.definition().hint(attribute.as_ref())
+    }
+
+    /// What a browser can check of an attribute, as `Field` gives it to the script.
+    #[doc(hidden)]
+    fn browser_rules(&self, attribute: &str) -> Vec<Value> {
+        self.definition().browser_rules(self.scenario(), attribute)
     }
 
     /// The value of an attribute, or the input that its type could not hold.

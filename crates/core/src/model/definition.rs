@@ -35,6 +35,7 @@ pub struct Definition {
     pub(crate) scenarios: Vec<(String, Vec<Listed>)>,
     pub(crate) fields: FieldList,
     pub(crate) extra_fields: FieldList,
+    pub(super) seen: super::view::Seen,
 }
 
 impl Definition {
@@ -83,13 +84,22 @@ impl Definition {
         self.attributes.iter().find(|it| it.name == name)
     }
 
-    pub(crate) fn names(&self) -> Vec<&str> {
+    /// The names of its attributes.
+    pub fn names(&self) -> Vec<&str> {
         self.attributes.iter().map(|it| &*it.name).collect()
     }
 
-    pub(crate) fn is_secret(&self, attribute: &str) -> bool {
+    /// Whether an attribute is kept from views.
+    pub fn is_secret(&self, attribute: &str) -> bool {
         self.attribute(attribute)
             .is_some_and(|it| it.is_secret == Some(true))
+    }
+
+    /// Whether serialising a model gives the attribute, relation or computed field.
+    pub fn is_exported_by_default(&self, name: &str) -> bool {
+        let is_own = self.position(name).is_some() || self.relations.contains(&name);
+        self.fields.names(name)
+            || (is_own && self.fields.implies(name, self) && !self.extra_fields.names(name))
     }
 
     /// Whether an export can show the attribute.
@@ -97,7 +107,30 @@ impl Definition {
         self.fields.has(attribute, self) || self.extra_fields.has(attribute, self)
     }
 
-    pub(crate) fn label(&self, attribute: &str) -> String {
+    /// The name that its input stands under.
+    pub fn form_name(&self) -> &str {
+        &self.form_name
+    }
+
+    /// The label of an attribute, in the language of the request.
+    pub fn label(&self, attribute: &str) -> String {
+        translated(&self.source_label(attribute))
+    }
+
+    /// Its hint, in the language of the request.
+    pub fn hint(&self, attribute: &str) -> Option<String> {
+        self.attribute(attribute)?.hint.map(translated)
+    }
+
+    /// Whether `load` sets the attribute in a scenario.
+    pub fn is_safe(&self, scenario: &str, attribute: &str) -> bool {
+        self.active(scenario)
+            .into_iter()
+            .flatten()
+            .any(|it| it.name == attribute && !it.is_unsafe)
+    }
+
+    fn source_label(&self, attribute: &str) -> String {
         let declared = self.attribute(attribute).and_then(|it| it.label);
         declared.map_or_else(|| camel_to_words(attribute), str::to_owned)
     }
@@ -149,6 +182,48 @@ impl Definition {
         }
         mistakes
     }
+}
+
+fn translated(text: &str) -> String {
+    crate::i18n::Translator::current().any_text(text, &serde_json::Value::Null)
+}
+
+/// The labels, hints and messages of the attributes with a rule, in the models of the wanted files.
+pub(crate) fn declared_texts(is_wanted: impl Fn(&str) -> bool) -> Vec<String> {
+    let mut all: Vec<_> = inventory::iter::<ModelRegistration>().collect();
+    all.retain(|it| {
+        it.0.rsplit_once(':')
+            .is_some_and(|(file, _)| is_wanted(file))
+    });
+    all.sort_by_key(|it| it.0);
+    let mut texts = Vec::new();
+    for definition in all.into_iter().map(|it| it.1()) {
+        let has_rule = |name: &str| {
+            definition
+                .rules
+                .iter()
+                .flat_map(|rule| &rule.attributes)
+                .any(|it| it.name == name)
+        };
+        for it in definition
+            .attributes
+            .iter()
+            .filter(|it| it.label.is_some() || it.has_derived_rules || has_rule(&it.name))
+        {
+            texts.extend(
+                [definition.source_label(&it.name)]
+                    .into_iter()
+                    .chain(it.hint.map(str::to_owned)),
+            );
+        }
+        texts.extend(
+            definition
+                .rules
+                .iter()
+                .filter_map(|rule| Some(rule.message.as_ref()?.to_string())),
+        );
+    }
+    texts
 }
 
 /// Names that hold a credential in nearly every application.

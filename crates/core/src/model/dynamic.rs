@@ -21,7 +21,7 @@ pub struct DynamicModel {
 }
 
 #[derive(Clone, Serialize)]
-struct Untyped(Value);
+pub(super) struct Untyped(Value);
 
 impl Slot for Untyped {
     fn assign(&mut self, value: &Value) -> Result<(), Mismatch> {

@@ -6,7 +6,7 @@ use std::fmt;
 use serde::ser::{Serialize, Serializer};
 use serde_json::Value;
 
-use super::convert::text_of;
+use crate::i18n::Translator;
 
 /// One thing that is wrong with an attribute. It displays as its message.
 #[derive(Clone, Debug, PartialEq)]
@@ -15,7 +15,9 @@ pub struct ValidationError {
     pub(crate) attribute: String,
     code: Cow<'static, str>,
     pub(crate) template: Cow<'static, str>,
-    params: Vec<(Cow<'static, str>, Value)>,
+    params: serde_json::Map<String, Value>,
+    /// The message in the language that it was added in.
+    pub(crate) text: Option<String>,
 }
 
 impl ValidationError {
@@ -28,13 +30,14 @@ impl ValidationError {
             attribute: String::new(),
             code: code.into(),
             template: message.into(),
-            params: Vec::new(),
+            params: serde_json::Map::new(),
+            text: None,
         }
     }
 
-    /// Sets a parameter of the message.
+    /// Sets a parameter of the message, unless it is set.
     pub fn with(mut self, name: impl Into<Cow<'static, str>>, value: impl Into<Value>) -> Self {
-        self.params.push((name.into(), value.into()));
+        self.params.entry(name.into()).or_insert(value.into());
         self
     }
 
@@ -63,26 +66,14 @@ impl From<String> for ValidationError {
     }
 }
 
-/// In one pass, so that braces in a value are not taken for a parameter.
 impl fmt::Display for ValidationError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut pieces = self.template.split('{');
-        f.write_str(pieces.next().unwrap_or_default())?;
-        for piece in pieces {
-            let filled = piece.split_once('}').and_then(|(name, rest)| {
-                let (_, value) = self.params.iter().find(|(other, _)| other == name)?;
-                let text = value
-                    .as_f64()
-                    .filter(|_| value.is_f64())
-                    .map(|it| it.to_string());
-                Some((text.or_else(|| text_of(value)).unwrap_or_default(), rest))
-            });
-            match filled {
-                Some((text, rest)) => write!(f, "{text}{rest}")?,
-                None => write!(f, "{{{piece}")?,
-            }
+        match &self.text {
+            Some(text) => f.write_str(text),
+            None => f.write_str(
+                &Translator::current().any_text(&self.template, &self.params.clone().into()),
+            ),
         }
-        Ok(())
     }
 }
 

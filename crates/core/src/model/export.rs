@@ -109,6 +109,10 @@ impl<'a> Export<'a> {
         if is_free("errors") {
             map.serialize_entry("errors", &model.model_state().errors)?;
         }
+        map.serialize_entry(super::view::MODEL_FIELD, &super::view::meet(model))?;
+        if let Some(scenario) = &model.model_state().scenario {
+            map.serialize_entry(super::view::SCENARIO_FIELD, scenario)?;
+        }
         if let Some(record) = model.addressable() {
             map.serialize_entry(CLASS_FIELD, record.class())?;
             map.serialize_entry(KEY_FIELD, &record.key_attributes())?;

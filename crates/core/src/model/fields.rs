@@ -35,6 +35,10 @@ impl FieldList {
             && self.named.iter().all(|(other, _)| other != name)
     }
 
+    pub(super) fn names(&self, name: &str) -> bool {
+        self.named.iter().any(|(other, _)| other == name)
+    }
+
     pub(super) fn has(&self, attribute: &str, definition: &Definition) -> bool {
         let is_it =
             |(name, compute): &(Cow<str>, Option<_>)| name == attribute && compute.is_none();

@@ -15,12 +15,26 @@ use super::state::AnyModel;
 pub struct Posted {
     values: Value,
     files: Vec<UploadedFile>,
+    repeats: Vec<Repeat>,
 }
+
+/// A field's name, and every value that was sent under it.
+type Repeat = (String, Vec<String>);
 
 impl Posted {
     #[doc(hidden)]
     pub fn new(values: Value, files: Vec<UploadedFile>) -> Self {
-        Self { values, files }
+        Self {
+            values,
+            files,
+            repeats: Vec::new(),
+        }
+    }
+
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_repeats(self, repeats: Vec<Repeat>) -> Self {
+        Self { repeats, ..self }
     }
 
     /// Every uploaded file, in the order sent.
@@ -49,6 +63,7 @@ impl Serialize for Posted {
 pub struct Input<'a> {
     values: Option<Values<'a>>,
     files: &'a [UploadedFile],
+    repeats: &'a [Repeat],
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -76,6 +91,7 @@ impl<'a> From<&'a Value> for Input<'a> {
         Self {
             values: Values::of(values),
             files: &[],
+            repeats: &[],
         }
     }
 }
@@ -85,6 +101,7 @@ impl<'a> From<&'a Map<String, Value>> for Input<'a> {
         Self {
             values: Some(Values::Table(values)),
             files: &[],
+            repeats: &[],
         }
     }
 }
@@ -99,6 +116,7 @@ impl<'a> From<&'a Posted> for Input<'a> {
     fn from(posted: &'a Posted) -> Self {
         Self {
             files: &posted.files,
+            repeats: &posted.repeats,
             ..Self::from(&posted.values)
         }
     }
@@ -165,7 +183,20 @@ impl<'a> Input<'a> {
                 _ if is_for_files && !own.is_empty() => model.assign_files(name, own),
                 // A file input that was left empty keeps the file there is.
                 Some(value) if is_for_files && is_empty(value) => {}
-                Some(value) => drop(model.assign(name, value.clone())),
+                Some(value) => {
+                    let is_own = |(field, _): &&Repeat| {
+                        value.is_string() && keys(field).eq(keys(form_name).chain([name]))
+                    };
+                    // A list takes them all. Anything else takes the last, as a ticked box after its hidden field.
+                    if !self
+                        .repeats
+                        .iter()
+                        .find(is_own)
+                        .is_some_and(|(_, all)| model.assign_list(name, all))
+                    {
+                        model.assign(name, value.clone());
+                    }
+                }
                 None => model.note_absent(name),
             }
         }

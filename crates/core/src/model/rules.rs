@@ -18,6 +18,7 @@ pub(crate) struct RuleData {
     on: Vec<String>,
     except: Vec<String>,
     pub(crate) when: Vec<When>,
+    pub(crate) when_equals: Vec<(String, serde_json::Value)>,
     pub(crate) skip_on_empty: bool,
     pub(crate) skip_on_error: bool,
     pub(crate) message: Option<Cow<'static, str>>,
@@ -68,6 +69,19 @@ pub trait IntoRule<M: 'static>: Sized {
         with(self, |rule| rule.when.push(Arc::new(holds)))
     }
 
+    /// Applies only while another attribute has this value. Unlike `when`, a browser checks it too.
+    fn when_equals(
+        self,
+        attribute: impl Into<Attribute<M>>,
+        value: impl serde::Serialize,
+    ) -> Rule<M> {
+        let value = serde_json::to_value(value).unwrap_or_default();
+        with(self, |rule| {
+            rule.when_equals
+                .push((attribute.into().name.into_owned(), value))
+        })
+    }
+
     /// Whether an empty value is passed over. Most validators pass it over.
     fn skip_on_empty(self, skip: bool) -> Rule<M> {
         with(self, |rule| rule.skip_on_empty = skip)
@@ -98,6 +112,7 @@ impl<M: 'static, V: Validator> IntoRule<M> for V {
             on: Vec::new(),
             except: Vec::new(),
             when: Vec::new(),
+            when_equals: Vec::new(),
             skip_on_empty: self.skips_empty(),
             skip_on_error: true,
             message: None,

@@ -166,6 +166,20 @@ impl dyn AnyModel {
         true
     }
 
+    /// False unless the attribute's type is one for lists. An empty first item is a hidden field's.
+    pub(crate) fn assign_list(&mut self, attribute: &str, items: &[String]) -> bool {
+        let is_untyped =
+            self.holds::<Value>(attribute) || self.holds::<super::dynamic::Untyped>(attribute);
+        let slot = self
+            .definition()
+            .position(attribute)
+            .filter(|_| !is_untyped)
+            .and_then(|at| self.slot_mut(at));
+        let items = items.strip_prefix(&[String::new()]).unwrap_or(items);
+        slot.is_some_and(|slot| slot.assign(&Value::Array(Vec::new())).is_ok())
+            && self.assign(attribute, items.into())
+    }
+
     /// A new model's number is 0 for want of anything else, which must not pass for an answer.
     pub(crate) fn note_absent(&mut self, attribute: &str) {
         let is_optional = |slot: &mut dyn Slot| slot.assign(&Value::Null).is_ok();

@@ -71,6 +71,26 @@ impl UploadedFile {
         &self.0.path
     }
 
+    /// Copies it into `folder` under a new random name with its extension, and gives that name.
+    ///
+    /// Validate the extension first if the folder is served: a browser runs what `.html` holds.
+    pub async fn save_in(&self, folder: impl AsRef<Path>) -> Result<String> {
+        let is_plain = |it: &String| {
+            (1..=10).contains(&it.len()) && it.bytes().all(|c| c.is_ascii_alphanumeric())
+        };
+        let extension = self
+            .extension()
+            .filter(is_plain)
+            .unwrap_or_else(|| "bin".to_owned());
+        let name = format!(
+            "{}.{extension}",
+            &crate::security::hash_token(&crate::security::random_string(32)?)[..32]
+        );
+        self.save_as(folder.as_ref().join(&name))
+            .await
+            .map(|()| name)
+    }
+
     /// Copies it to `path`, creating the folder if need be.
     pub async fn save_as(&self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();

@@ -127,6 +127,10 @@ pub(crate) async fn run(rule: &RuleData, check: &Check<'_>) -> Result<()> {
     if !is_skipped
         && rule.is_on(model.model_state().scenario())
         && rule.when.iter().all(|holds| holds(model))
+        && rule
+            .when_equals
+            .iter()
+            .all(|(name, value)| text_of(&model.value_of(name)) == text_of(value))
     {
         rule.validator.validate(check).await?;
         if let Some(message) = &rule.message {
@@ -153,22 +157,18 @@ fn unheld(model: &dyn AnyModel, attribute: &str) -> Option<ValidationError> {
 pub(super) fn add_error(model: &mut dyn AnyModel, attribute: &str, mut error: ValidationError) {
     let definition = model.definition();
     let label = if attribute.is_empty() {
-        "The form".to_owned()
+        crate::t!("yiron": "The form")
     } else {
         definition.label(attribute)
     };
     error = error.with("attribute", label);
-    if error.template.contains("{value}") {
-        let is_secret = definition.is_secret(attribute);
-        error = error.with(
-            "value",
-            if is_secret {
-                "…".into()
-            } else {
-                model.value_of(attribute)
-            },
-        );
-    }
+    let value = if definition.is_secret(attribute) {
+        "…".into()
+    } else {
+        model.value_of(attribute)
+    };
+    // Only the text is kept, so that the input is not in the error when that is logged.
+    error.text = Some(error.clone().with("value", value).to_string());
     attribute.clone_into(&mut error.attribute);
     model.model_state_mut().errors.0.push(error);
 }

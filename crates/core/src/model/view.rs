@@ -3,28 +3,129 @@
 //! A view needs to know a record's class and key to link to it, and a JSON export must not show
 //! them. Serde passes no context, so the difference travels in a flag on the thread.
 
-use std::cell::Cell;
+use std::any::Any;
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, OnceLock};
+
+use super::definition::Definition;
+use super::state::AnyModel;
 
 /// The field that holds a record's class in a view.
 pub const CLASS_FIELD: &str = "$class";
+
 /// The field that lists a record's key attributes in a view.
 pub const KEY_FIELD: &str = "$key";
 
-thread_local!(static FOR_VIEW: Cell<bool> = const { Cell::new(false) });
+/// The field that holds the number of a model's class in [`ModelClasses`].
+pub const MODEL_FIELD: &str = "$model";
 
-/// Runs `serialize` with the flag set.
-pub fn for_view<T>(serialize: impl FnOnce() -> T) -> T {
-    struct Restore(bool);
-    impl Drop for Restore {
+/// The field that holds a model's scenario, unless that is the default.
+pub const SCENARIO_FIELD: &str = "$scenario";
+
+/// The classes of the models that a view has been given, for their labels and rules.
+pub type ModelClasses = HashMap<u64, Arc<Definition>>;
+
+thread_local!(static FOR_VIEW: RefCell<Option<ModelClasses>> = const { RefCell::new(None) });
+
+/// Runs `serialize` with the flag set, and adds the classes that it meets to `classes`.
+pub fn for_view<T>(classes: &mut ModelClasses, serialize: impl FnOnce() -> T) -> T {
+    struct Restore<'c>(&'c mut ModelClasses, Option<ModelClasses>);
+
+    impl Drop for Restore<'_> {
         fn drop(&mut self) {
-            FOR_VIEW.set(self.0);
+            *self.0 = FOR_VIEW.replace(self.1.take()).unwrap_or_default();
         }
     }
-    let _restore = Restore(FOR_VIEW.replace(true));
+
+    let outer = FOR_VIEW.replace(Some(std::mem::take(classes)));
+    let _restore = Restore(classes, outer);
     serialize()
 }
 
 /// Whether the flag is set.
 pub fn is_for_view() -> bool {
-    FOR_VIEW.get()
+    FOR_VIEW.with_borrow(Option::is_some)
+}
+
+/// What sort of input suits the type of an attribute.
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
+#[serde(rename_all = "snake_case")]
+#[allow(missing_docs, reason = "the names say it all")]
+pub enum Kind {
+    Integer,
+    Number,
+    Boolean,
+    Date,
+    Time,
+    File,
+    Files,
+    Other,
+}
+
+/// The number of a class and the kinds of its attributes, noted when a view first gets one of its models.
+#[derive(Default)]
+pub(crate) struct Seen(OnceLock<(u64, Vec<Kind>)>);
+
+/// A copy of a definition becomes another class.
+impl Clone for Seen {
+    fn clone(&self) -> Self {
+        Self::default()
+    }
+}
+
+fn kind_of(model: &dyn AnyModel, name: &str) -> Kind {
+    macro_rules! holds {
+        ($($type:ty),*) => { $(model.holds::<$type>(name))||* };
+    }
+    let is_list = model
+        .named_slot(name)
+        .is_some_and(|slot| (slot as &dyn Any).is::<Vec<super::UploadedFile>>());
+    let kinds = [
+        (
+            holds!(i8, i16, i32, i64, isize, u8, u16, u32, u64, usize),
+            Kind::Integer,
+        ),
+        (holds!(f32, f64), Kind::Number),
+        (holds!(bool), Kind::Boolean),
+        (holds!(chrono::NaiveDate), Kind::Date),
+        (holds!(chrono::NaiveTime), Kind::Time),
+        (is_list, Kind::Files),
+        (holds!(super::UploadedFile), Kind::File),
+    ];
+    kinds
+        .into_iter()
+        .find_map(|(is_it, kind)| is_it.then_some(kind))
+        .unwrap_or(Kind::Other)
+}
+
+/// Notes the class of a model that is being serialised for a view, and gives its number.
+pub(super) fn meet(model: &dyn AnyModel) -> u64 {
+    static NEXT: AtomicU64 = AtomicU64::new(0);
+    let definition = model.definition();
+    let kinds = || {
+        definition
+            .names()
+            .into_iter()
+            .map(|name| kind_of(model, name))
+            .collect()
+    };
+    let (number, _) = definition
+        .seen
+        .0
+        .get_or_init(|| (NEXT.fetch_add(1, Ordering::Relaxed), kinds()));
+    FOR_VIEW.with_borrow_mut(|classes| {
+        if let Some(classes) = classes {
+            classes.entry(*number).or_insert_with(|| definition.clone());
+        }
+    });
+    *number
+}
+
+impl Definition {
+    /// The kind of an attribute, once a view has had a model of the class.
+    pub fn kind(&self, attribute: &str) -> Option<Kind> {
+        self.seen.0.get()?.1.get(self.position(attribute)?).copied()
+    }
 }

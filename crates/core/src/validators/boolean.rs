@@ -4,7 +4,7 @@ use async_trait::async_trait;
 use serde_json::Value;
 
 use super::check::is_same;
-use super::{Check, Validator};
+use super::{BrowserField, BrowserRule, Check, Validator};
 use crate::Result;
 
 /// The value must be yes or no: by default `1` or `0`.
@@ -48,6 +48,15 @@ impl Validator for BooleanValidator {
             check.set(position == 0);
         }
         let is_valid = found.is_some() || (is_flag && check.value().is_boolean());
-        check.expect(is_valid, "{attribute} must be yes or no.")
+        check.expect(is_valid, super::messages::BOOLEAN)
+    }
+
+    fn in_browser(&self, _: &BrowserField) -> Option<BrowserRule> {
+        Some(
+            BrowserRule::new("boolean")
+                .option("values", &self.values)
+                .option("strict", self.is_strict)
+                .error(super::messages::BOOLEAN),
+        )
     }
 }

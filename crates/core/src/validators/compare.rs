@@ -6,7 +6,7 @@ use async_trait::async_trait;
 use serde_json::Value;
 
 use super::number::number_in;
-use super::{Check, Validator};
+use super::{BrowserField, BrowserRule, Check, Validator};
 use crate::Result;
 use crate::model::convert::text_of;
 use crate::model::{Attribute, ValidationError};
@@ -147,5 +147,30 @@ impl Validator for CompareValidator {
         Some(format!(
             "there is no attribute `{missing}` to compare it with"
         ))
+    }
+
+    fn in_browser(&self, field: &BrowserField) -> Option<BrowserRule> {
+        let (mut rule, mut tests) = (
+            BrowserRule::new("compare").option("numeric", self.is_numeric),
+            Vec::new(),
+        );
+        for (
+            at,
+            Test {
+                other,
+                passes,
+                message,
+            },
+        ) in self.tests(field.attribute()).into_iter().enumerate()
+        {
+            let passes: Vec<i8> = passes.iter().map(|order| *order as i8).collect();
+            tests.push(serde_json::json!({ "passes": passes, "value": other.0.as_ref().ok(), "attribute": other.0.as_ref().err() }));
+            let shown = other.0.unwrap_or_else(|name| field.label(&name).into());
+            rule = rule.error_as(
+                at.to_string(),
+                ValidationError::from(message).with("other", shown),
+            );
+        }
+        Some(rule.option("tests", tests))
     }
 }

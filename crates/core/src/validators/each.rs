@@ -5,7 +5,7 @@ use std::marker::PhantomData;
 use async_trait::async_trait;
 use serde_json::Value;
 
-use super::{Check, IntoRule, Validator};
+use super::{BrowserField, BrowserRule, Check, IntoRule, Validator};
 use crate::Result;
 use crate::model::Rule;
 use crate::model::rules::RuleData;
@@ -52,7 +52,7 @@ impl Validator for Items {
         let items: Vec<&mut Value> = match &mut list {
             Value::Array(items) => items.iter_mut().collect(),
             Value::Object(entries) => entries.values_mut().collect(),
-            _ => return check.expect(false, "{attribute} must be a list."),
+            _ => return check.expect(false, super::messages::LIST),
         };
         for item in items {
             let of_item = check.of_item(item.clone());
@@ -89,5 +89,17 @@ impl Validator for Items {
 
     fn mistake(&self, attribute: &str, attributes: &[&str]) -> Option<String> {
         self.rule.validator.mistake(attribute, attributes)
+    }
+
+    fn in_browser(&self, _: &BrowserField) -> Option<BrowserRule> {
+        let mut rule = BrowserRule::new("each")
+            .option("stops", self.stops)
+            .error(super::messages::LIST);
+        rule.inner = Some(self.rule.clone());
+        Some(rule)
+    }
+
+    fn changes_value(&self) -> bool {
+        self.rule.validator.changes_value()
     }
 }

@@ -4,7 +4,7 @@ use async_trait::async_trait;
 use validator::ValidateEmail;
 
 use super::url::ascii_host;
-use super::{Check, Validator, messages};
+use super::{BrowserField, BrowserRule, Check, Validator, messages};
 use crate::Result;
 
 /// The longest address that SMTP carries.
@@ -60,5 +60,14 @@ impl Validator for EmailValidator {
     async fn validate(&self, check: &Check<'_>) -> Result<()> {
         let verdict = check.value().as_str().and_then(|text| self.accepts(text));
         check.expect(verdict == Some(true), messages::EMAIL)
+    }
+
+    fn in_browser(&self, _: &BrowserField) -> Option<BrowserRule> {
+        Some(
+            BrowserRule::new("email")
+                .option("allow_name", self.allows_name)
+                .option("idn", self.allows_idn)
+                .error(messages::EMAIL),
+        )
     }
 }

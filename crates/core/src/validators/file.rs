@@ -3,7 +3,7 @@
 use async_trait::async_trait;
 use tokio::io::AsyncReadExt;
 
-use super::{Check, Validator};
+use super::{BrowserField, BrowserRule, Check, Validator};
 use crate::Result;
 use crate::model::{UploadedFile, ValidationError};
 use crate::wildcard::matches_wildcard;
@@ -96,14 +96,10 @@ macro_rules! limits {
 limits!(FileValidator ImageValidator);
 
 fn size_text(bytes: u64) -> String {
-    let units = [(1 << 30, "GiB"), (1 << 20, "MiB"), (1 << 10, "KiB")];
-    let unit = units
-        .into_iter()
-        .find(|(size, _)| bytes > 0 && bytes.is_multiple_of(*size));
-    unit.map_or_else(
-        || format!("{bytes} B"),
-        |(size, name)| format!("{} {name}", bytes / size),
-    )
+    crate::i18n::Translator::current()
+        .formatter()
+        .short_size(bytes, None)
+        .unwrap_or_else(|_| bytes.to_string())
 }
 
 /// Whether content of this kind can be what the extension says.
@@ -133,12 +129,12 @@ impl Limits {
         let (files, (min, max)) = (check.files(), self.count);
         if files.is_empty() || check.is_rejected() {
             check.fail("{attribute} must be an uploaded file.");
-        } else if files.len() < min {
-            let message = "{attribute} needs at least {limit} files.";
-            check.fail(ValidationError::new("too_few", message).with("limit", min));
-        } else if files.len() > max {
-            let message = "{attribute} can have at most {limit} files.";
-            check.fail(ValidationError::new("too_many", message).with("limit", max));
+        } else if files.len() < min || files.len() > max {
+            check.fail(self.error(if files.len() < min {
+                "too_few"
+            } else {
+                "too_many"
+            }));
         }
         let mut sound = Vec::new();
         for file in files {
@@ -157,9 +153,6 @@ impl Limits {
     }
 
     fn fault(&self, file: &UploadedFile, head: &[u8]) -> Option<ValidationError> {
-        let error = |code, message, limit: String| {
-            Some(ValidationError::new(code, message).with("limit", limit))
-        };
         let (name, kind) = (file.name().to_lowercase(), infer::get(head));
         let plain = if head.contains(&0) {
             "application/octet-stream"
@@ -168,40 +161,79 @@ impl Limits {
         };
         let mime_type = kind.map_or(plain, |kind| kind.mime_type());
         let has_extension = |extension: &String| name.ends_with(&format!(".{extension}"));
-        if file.size() > self.size.1 {
-            error(
-                "too_big",
-                "“{file}” is larger than {limit}.",
-                size_text(self.size.1),
-            )
-        } else if file.size() < self.size.0 {
-            error(
-                "too_small",
-                "“{file}” is smaller than {limit}.",
-                size_text(self.size.0),
-            )
-        } else if !self.extensions.is_empty() && !self.extensions.iter().any(has_extension) {
-            let message = "“{file}” must have one of these extensions: {limit}.";
-            error("wrong_extension", message, self.extensions.join(", "))
-        } else if file
-            .extension()
-            .is_some_and(|extension| !agrees(&extension, kind))
-        {
-            Some(ValidationError::new(
+        let faults = [
+            ("too_big", file.size() > self.size.1),
+            ("too_small", file.size() < self.size.0),
+            (
+                "wrong_extension",
+                !self.extensions.is_empty() && !self.extensions.iter().any(has_extension),
+            ),
+            (
                 "wrong_content",
-                "“{file}” is not what its name says.",
-            ))
-        } else if !self.mime_types.is_empty()
-            && !self
-                .mime_types
-                .iter()
-                .any(|pattern| matches_wildcard(pattern, mime_type))
-        {
-            let message = "“{file}” must be of one of these types: {limit}.";
-            error("wrong_mime_type", message, self.mime_types.join(", "))
-        } else {
-            None
-        }
+                file.extension()
+                    .is_some_and(|extension| !agrees(&extension, kind)),
+            ),
+            (
+                "wrong_mime_type",
+                !self.mime_types.is_empty()
+                    && !self
+                        .mime_types
+                        .iter()
+                        .any(|it| matches_wildcard(it, mime_type)),
+            ),
+        ];
+        faults
+            .into_iter()
+            .find(|(_, is_so)| *is_so)
+            .map(|(code, _)| self.error(code))
+    }
+
+    fn error(&self, code: &'static str) -> ValidationError {
+        let (message, limit): (_, serde_json::Value) = match code {
+            "too_few" => (
+                "{attribute} needs at least {limit, plural, one{# file} other{# files}}.",
+                self.count.0.into(),
+            ),
+            "too_many" => (
+                "{attribute} can have at most {limit, plural, one{# file} other{# files}}.",
+                self.count.1.into(),
+            ),
+            "too_big" => (
+                "“{file}” is larger than {limit}.",
+                size_text(self.size.1).into(),
+            ),
+            "too_small" => (
+                "“{file}” is smaller than {limit}.",
+                size_text(self.size.0).into(),
+            ),
+            "wrong_extension" => (
+                "“{file}” must have one of these extensions: {limit}.",
+                self.extensions.join(", ").into(),
+            ),
+            "wrong_mime_type" => (
+                "“{file}” must be of one of these types: {limit}.",
+                self.mime_types.join(", ").into(),
+            ),
+            _ => ("“{file}” is not what its name says.", "".into()),
+        };
+        ValidationError::new(code, message).with("limit", limit)
+    }
+
+    /// What a file contains is left to the server.
+    fn in_browser(&self) -> BrowserRule {
+        let limits = [
+            ("too_few", self.count.0 as u64, self.count.0 > 0),
+            ("too_many", self.count.1 as u64, self.count.1 < usize::MAX),
+            ("too_small", self.size.0, self.size.0 > 0),
+            ("too_big", self.size.1, self.size.1 < u64::MAX),
+        ];
+        let rule = BrowserRule::new("file")
+            .option("extensions", &self.extensions)
+            .error(self.error("wrong_extension"));
+        let limits = limits.into_iter().filter(|(.., is_set)| *is_set);
+        limits.fold(rule, |rule, (code, limit, _)| {
+            rule.option(code, limit).error(self.error(code))
+        })
     }
 }
 
@@ -209,6 +241,10 @@ impl Limits {
 impl Validator for FileValidator {
     async fn validate(&self, check: &Check<'_>) -> Result<()> {
         self.0.sound(check).await.map(drop)
+    }
+
+    fn in_browser(&self, _: &BrowserField) -> Option<BrowserRule> {
+        Some(self.0.in_browser())
     }
 }
 
@@ -275,5 +311,9 @@ impl Validator for ImageValidator {
             }
         }
         Ok(())
+    }
+
+    fn in_browser(&self, _: &BrowserField) -> Option<BrowserRule> {
+        Some(self.0.in_browser())
     }
 }

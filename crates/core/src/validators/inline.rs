@@ -76,4 +76,9 @@ impl<M: Sync + 'static> Validator for Function<M> {
         let misplaced = || Error::internal(format!("the rule is for `{}`", type_name::<M>()));
         self.0(check.model().ok_or_else(misplaced)?, check).await
     }
+
+    /// It may call `check.set`.
+    fn changes_value(&self) -> bool {
+        true
+    }
 }

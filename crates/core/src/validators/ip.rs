@@ -5,7 +5,7 @@ use std::net::IpAddr;
 use async_trait::async_trait;
 use ipnet::IpNet;
 
-use super::{Check, Validator};
+use super::{BrowserField, BrowserRule, Check, Validator};
 use crate::Result;
 use crate::model::ValidationError;
 
@@ -34,6 +34,36 @@ const NAMED: [(&str, &[&str]); 8] = [
         &["multicast", "linklocal", "localhost", "documentation"],
     ),
 ];
+
+const ERRORS: [(&str, &str); 7] = [
+    ("invalid", "{attribute} must be an IP address."),
+    (
+        "no_subnet",
+        "{attribute} needs a prefix length, such as /24.",
+    ),
+    (
+        "has_subnet",
+        "{attribute} must be one address, not a network.",
+    ),
+    (
+        "wrong_cidr",
+        "The prefix length of {attribute} is not possible.",
+    ),
+    ("ipv4_not_allowed", "{attribute} cannot be an IPv4 address."),
+    ("ipv6_not_allowed", "{attribute} cannot be an IPv6 address."),
+    ("not_in_range", "{attribute} is not in an allowed network."),
+];
+
+fn error(code: &'static str) -> ValidationError {
+    ValidationError::new(
+        code,
+        ERRORS
+            .into_iter()
+            .find(|(other, _)| *other == code)
+            .unwrap_or(ERRORS[0])
+            .1,
+    )
+}
 
 /// The value must be an IPv4 or IPv6 address.
 pub fn ip() -> IpValidator {
@@ -122,8 +152,6 @@ impl IpValidator {
 
     /// The value as it is to be stored.
     fn read(&self, text: &str) -> Result<String, ValidationError> {
-        let invalid = || ValidationError::from("{attribute} must be an IP address.");
-        let refuse = |code, message| Err(ValidationError::new(code, message));
         let rest = text
             .strip_prefix('!')
             .filter(|_| self.allows_negation)
@@ -136,20 +164,14 @@ impl IpValidator {
         };
         match (self.subnet, prefix) {
             (Subnet::Required, None) => {
-                return refuse(
-                    "no_subnet",
-                    "{attribute} needs a prefix length, such as /24.",
-                );
+                return Err(error("no_subnet"));
             }
             (Subnet::Refused, Some(_)) => {
-                return refuse(
-                    "has_subnet",
-                    "{attribute} must be one address, not a network.",
-                );
+                return Err(error("has_subnet"));
             }
             _ => {}
         }
-        let address: IpAddr = written.parse().map_err(|_| invalid())?;
+        let address: IpAddr = written.parse().map_err(|_| error("invalid"))?;
         let network = match prefix {
             Some(digits) => digits
                 .parse()
@@ -158,21 +180,18 @@ impl IpValidator {
             None => Some(address.into()),
         };
         let Some(network) = network else {
-            return refuse(
-                "wrong_cidr",
-                "The prefix length of {attribute} is not possible.",
-            );
+            return Err(error("wrong_cidr"));
         };
         if address.is_ipv4() && !self.allows_ipv4 {
-            return refuse("ipv4_not_allowed", "{attribute} cannot be an IPv4 address.");
+            return Err(error("ipv4_not_allowed"));
         }
         if address.is_ipv6() && !self.allows_ipv6 {
-            return refuse("ipv6_not_allowed", "{attribute} cannot be an IPv6 address.");
+            return Err(error("ipv6_not_allowed"));
         }
         let ranges = self.ranges.as_deref().unwrap_or_default();
         let decisive = ranges.iter().find(|(_, range)| range.contains(&network));
         if !decisive.map_or(ranges.is_empty(), |(is_allowed, _)| *is_allowed) {
-            return refuse("not_in_range", "{attribute} is not in an allowed network.");
+            return Err(error("not_in_range"));
         }
         let written = match address {
             IpAddr::V6(address) if self.expands => address
@@ -224,5 +243,27 @@ impl Validator for IpValidator {
         let is_idle = self.normalizes && self.subnet != Subnet::Optional;
         let idle = is_idle.then(|| "`normalize` needs `subnet(Subnet::Optional)`".to_owned());
         self.ranges.clone().err().or(idle)
+    }
+
+    fn in_browser(&self, _: &BrowserField) -> Option<BrowserRule> {
+        let ranges: Vec<_> = self
+            .ranges
+            .iter()
+            .flatten()
+            .map(|(is_allowed, it)| (is_allowed, it.to_string()))
+            .collect();
+        let rule = BrowserRule::new("ip")
+            .option("ipv4", self.allows_ipv4)
+            .option("ipv6", self.allows_ipv6)
+            .option("ranges", ranges);
+        let rule = rule
+            .option("subnet", format!("{:?}", self.subnet))
+            .option("negation", self.allows_negation);
+        Some(rule.errors(ERRORS.map(|(code, _)| Some(error(code)))))
+            .filter(|_| !self.changes_value())
+    }
+
+    fn changes_value(&self) -> bool {
+        self.normalizes || self.expands
     }
 }

@@ -1,6 +1,7 @@
 //! The built-in validators, and the trait for your own.
 
 mod boolean;
+mod browser;
 mod check;
 mod compare;
 mod date;
@@ -13,6 +14,7 @@ mod ip;
 pub(crate) mod messages;
 mod number;
 mod one_of;
+mod regex_source;
 mod required;
 mod string;
 mod url;
@@ -21,6 +23,7 @@ use async_trait::async_trait;
 
 pub use crate::model::IntoRule;
 pub use boolean::{BooleanValidator, boolean};
+pub use browser::{BrowserField, BrowserRule};
 pub use check::Check;
 pub use compare::{CompareValidator, Operand, compare};
 pub use date::{DateValidator, date, datetime, time};
@@ -48,6 +51,17 @@ pub trait Validator: Send + Sync + 'static {
     /// Whether an empty value is passed over, unless the rule says otherwise.
     fn skips_empty(&self) -> bool {
         true
+    }
+
+    /// How a browser makes the same check. By default only the server does.
+    fn in_browser(&self, _field: &BrowserField) -> Option<BrowserRule> {
+        None
+    }
+
+    /// Whether it can change the value. If a browser cannot do so too, the rules after it are left to
+    /// the server.
+    fn changes_value(&self) -> bool {
+        false
     }
 
     /// What is wrong with its own settings, on this attribute of a model with these attributes.

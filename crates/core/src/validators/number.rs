@@ -4,7 +4,7 @@ use async_trait::async_trait;
 use serde_json::Value;
 use validator::ValidateRange;
 
-use super::{Check, Validator, messages};
+use super::{BrowserField, BrowserRule, Check, Validator, messages};
 use crate::Result;
 use crate::model::ValidationError;
 
@@ -34,6 +34,20 @@ pub struct NumberValidator {
 }
 
 impl NumberValidator {
+    /// For what is no number, for one too small and for one too big.
+    fn errors(&self) -> [ValidationError; 3] {
+        [
+            if self.is_whole {
+                messages::INTEGER
+            } else {
+                messages::NUMBER
+            }
+            .into(),
+            ValidationError::new("too_small", messages::TOO_SMALL).with("min", self.min),
+            ValidationError::new("too_big", messages::TOO_BIG).with("max", self.max),
+        ]
+    }
+
     /// The lowest value.
     pub fn min(mut self, min: impl Into<f64>) -> Self {
         self.min = Some(min.into());
@@ -69,16 +83,24 @@ pub(super) fn number_in(value: &Value) -> Option<f64> {
 impl Validator for NumberValidator {
     async fn validate(&self, check: &Check<'_>) -> Result<()> {
         let is_right = !self.is_whole || check.text().is_some_and(|text| is_integer(&text));
+        let [invalid, too_small, too_big] = self.errors();
         check.conclude(match number_in(check.value()).filter(|_| is_right) {
-            None if self.is_whole => Err(messages::INTEGER.into()),
-            None => Err(messages::NUMBER.into()),
-            Some(number) if !number.validate_range(self.min, None, None, None) => {
-                Err(ValidationError::new("too_small", messages::TOO_SMALL).with("min", self.min))
-            }
-            Some(number) if !number.validate_range(None, self.max, None, None) => {
-                Err(ValidationError::new("too_big", messages::TOO_BIG).with("max", self.max))
-            }
+            None => Err(invalid),
+            Some(number) if !number.validate_range(self.min, None, None, None) => Err(too_small),
+            Some(number) if !number.validate_range(None, self.max, None, None) => Err(too_big),
             Some(_) => Ok(()),
         })
+    }
+
+    fn in_browser(&self, _: &BrowserField) -> Option<BrowserRule> {
+        let rule = BrowserRule::new("number")
+            .option("whole", self.is_whole)
+            .option("min", self.min)
+            .option("max", self.max);
+        let errors = self
+            .errors()
+            .into_iter()
+            .zip([true, self.min.is_some(), self.max.is_some()]);
+        Some(rule.errors(errors.map(|(error, can_occur)| can_occur.then_some(error))))
     }
 }

@@ -5,7 +5,7 @@ use serde::Serialize;
 use serde_json::Value;
 
 use super::check::is_same;
-use super::{Check, Validator};
+use super::{BrowserField, BrowserRule, Check, Validator};
 use crate::Result;
 
 /// The value must be one of these.
@@ -64,6 +64,17 @@ impl Validator for OneOfValidator {
             Value::Array(items) if self.allows_list => items.iter().all(accepts),
             value => accepts(value),
         };
-        check.expect(is_valid, "{attribute} is not one of the choices.")
+        check.expect(is_valid, super::messages::CHOICE)
+    }
+
+    fn in_browser(&self, _: &BrowserField) -> Option<BrowserRule> {
+        let rule = BrowserRule::new("one_of")
+            .option("values", &self.choices)
+            .option("strict", self.is_strict);
+        Some(
+            rule.option("negate", self.is_negated)
+                .option("allow_list", self.allows_list)
+                .error(super::messages::CHOICE),
+        )
     }
 }

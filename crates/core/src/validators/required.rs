@@ -4,7 +4,7 @@ use async_trait::async_trait;
 use serde_json::Value;
 
 use super::check::is_same;
-use super::{Check, Validator, messages};
+use super::{BrowserField, BrowserRule, Check, Validator, messages};
 use crate::Result;
 use crate::model::ValidationError;
 
@@ -24,6 +24,14 @@ pub struct RequiredValidator {
 }
 
 impl RequiredValidator {
+    fn error(&self) -> ValidationError {
+        match &self.value {
+            None | Some(Value::Bool(true)) => ValidationError::new("required", messages::REQUIRED),
+            Some(wanted) => ValidationError::new("required", "{attribute} must be “{required}”.")
+                .with("required", wanted.clone()),
+        }
+    }
+
     /// It must be this value, as a box that has to be ticked must be `true`.
     pub fn value(mut self, value: impl Into<Value>) -> Self {
         self.value = Some(value.into());
@@ -46,20 +54,24 @@ impl Validator for RequiredValidator {
             None if self.is_strict => value.is_null(),
             None => check.is_empty() || value.as_str().is_some_and(|it| it.trim().is_empty()),
         };
-        match &self.value {
-            _ if !is_missing => {}
-            None | Some(Value::Bool(true)) => {
-                check.fail(ValidationError::new("required", messages::REQUIRED));
-            }
-            Some(wanted) => check.fail(
-                ValidationError::new("required", "{attribute} must be “{required}”.")
-                    .with("required", wanted.clone()),
-            ),
-        }
-        Ok(())
+        check.conclude(if is_missing {
+            Err(self.error())
+        } else {
+            Ok(())
+        })
     }
 
     fn skips_empty(&self) -> bool {
         false
+    }
+
+    fn in_browser(&self, _: &BrowserField) -> Option<BrowserRule> {
+        let values = self.value.as_ref().map(std::slice::from_ref);
+        Some(
+            BrowserRule::new("required")
+                .option("values", values)
+                .option("strict", self.is_strict)
+                .error(self.error()),
+        )
     }
 }

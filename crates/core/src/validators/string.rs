@@ -4,7 +4,7 @@ use async_trait::async_trait;
 use regex::Regex;
 use validator::ValidateLength;
 
-use super::{Check, Validator, messages};
+use super::{BrowserField, BrowserRule, Check, Validator, messages};
 use crate::Result;
 use crate::model::ValidationError;
 
@@ -28,6 +28,33 @@ pub struct StringValidator {
 }
 
 impl StringValidator {
+    /// For each of its three limits that it has.
+    fn errors(&self) -> [Option<ValidationError>; 3] {
+        [
+            (
+                "too_short",
+                "min",
+                self.min,
+                "{attribute} needs at least {min, plural, one{# character} other{# characters}}.",
+            ),
+            (
+                "too_long",
+                "max",
+                self.max,
+                "{attribute} can have at most {max, plural, one{# character} other{# characters}}.",
+            ),
+            (
+                "not_equal",
+                "length",
+                self.length,
+                "{attribute} needs exactly {length, plural, one{# character} other{# characters}}.",
+            ),
+        ]
+        .map(|(code, name, limit, message)| {
+            Some(ValidationError::new(code, message).with(name, limit?))
+        })
+    }
+
     /// The fewest characters.
     pub fn min(mut self, min: u64) -> Self {
         self.min = Some(min);
@@ -60,32 +87,34 @@ impl Validator for StringValidator {
             .text()
             .filter(|_| check.value().is_string() || !self.is_strict)
         else {
-            return check.expect(false, "{attribute} must be text.");
+            return check.expect(false, messages::TEXT);
         };
-        let fail = |code, message, name, limit: Option<u64>| {
-            check.fail(ValidationError::new(code, message).with(name, limit));
-        };
-        if !text.validate_length(self.min, None, None) {
-            fail(
-                "too_short",
-                "{attribute} needs at least {min} characters.",
-                "min",
-                self.min,
-            );
-        }
-        if !text.validate_length(None, self.max, None) {
-            fail(
-                "too_long",
-                "{attribute} can have at most {max} characters.",
-                "max",
-                self.max,
-            );
-        }
-        if !text.validate_length(None, None, self.length) {
-            let message = "{attribute} needs exactly {length} characters.";
-            fail("not_equal", message, "length", self.length);
+        let fits = [
+            text.validate_length(self.min, None, None),
+            text.validate_length(None, self.max, None),
+            text.validate_length(None, None, self.length),
+        ];
+        if fits.contains(&false) {
+            let errors = self
+                .errors()
+                .into_iter()
+                .zip(fits)
+                .filter_map(|(error, fits)| error.filter(|_| !fits));
+            errors.for_each(|error| check.fail(error));
         }
         Ok(())
+    }
+
+    fn in_browser(&self, _: &BrowserField) -> Option<BrowserRule> {
+        let rule = BrowserRule::new("string")
+            .option("min", self.min)
+            .option("max", self.max)
+            .option("length", self.length);
+        Some(
+            rule.option("strict", self.is_strict)
+                .error(messages::TEXT)
+                .errors(self.errors()),
+        )
     }
 }
 
@@ -124,5 +153,15 @@ impl Validator for MatchValidator {
 
     fn mistake(&self, _: &str, _: &[&str]) -> Option<String> {
         self.regex.as_ref().err().map(ToString::to_string)
+    }
+
+    fn in_browser(&self, _: &BrowserField) -> Option<BrowserRule> {
+        let source = super::regex_source::for_javascript(self.regex.as_ref().ok()?.as_str())?;
+        Some(
+            BrowserRule::new("matches")
+                .option("pattern", source)
+                .option("negate", self.is_negated)
+                .error(messages::INVALID),
+        )
     }
 }

@@ -3,7 +3,7 @@
 use async_trait::async_trait;
 use validator::ValidateUrl;
 
-use super::{Check, Validator, messages};
+use super::{BrowserField, BrowserRule, Check, Validator, messages};
 use crate::Result;
 
 /// Longer ones fail in some browsers and proxies.
@@ -90,5 +90,16 @@ impl Validator for UrlValidator {
             check.set(url);
         }
         check.expect(is_valid, messages::URL)
+    }
+
+    fn in_browser(&self, _: &BrowserField) -> Option<BrowserRule> {
+        let rule = BrowserRule::new("url")
+            .option("schemes", &self.schemes)
+            .option("default_scheme", &self.default_scheme);
+        Some(rule.option("idn", self.allows_idn).error(messages::URL))
+    }
+
+    fn changes_value(&self) -> bool {
+        self.default_scheme.is_some()
     }
 }

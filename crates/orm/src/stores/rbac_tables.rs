@@ -44,7 +44,7 @@ fn seconds(row: &QueryResult, column: &str) -> Option<i64> {
 }
 
 /// MySQL gives the text of a binary collation as bytes.
-fn text(row: &QueryResult, column: &str) -> Result<Option<String>> {
+pub(super) fn text(row: &QueryResult, column: &str) -> Result<Option<String>> {
     match row.try_get::<Option<String>>("", column) {
         Err(_) => Ok(row
             .try_get::<Option<Vec<u8>>>("", column)?

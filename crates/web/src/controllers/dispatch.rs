@@ -61,7 +61,8 @@ async fn route(cx: &Context) -> Result<Response> {
     match cx.url_manager().parse_request(cx.request()).await? {
         Resolution::Route(route) => run(cx, route).await,
         Resolution::Redirect(status, url) => {
-            Ok(Response::redirect_away(&url)?.with_status(StatusCode::from_u16(status)?))
+            Ok(Response::redirect_away(&cx.localized(url))?
+                .with_status(StatusCode::from_u16(status)?))
         }
         Resolution::NotFound => Err(Error::not_found()),
     }

@@ -11,7 +11,11 @@ use crate::url::pattern::start::PathStart;
 
 /// Every route of the application. A URL rule can inject it to see whether an action exists.
 #[derive(Clone, Default)]
-pub struct Routes(Arc<OnceLock<Names>>, Arc<RwLock<Vec<PathStart>>>);
+pub struct Routes(
+    Arc<OnceLock<Names>>,
+    Arc<RwLock<Vec<PathStart>>>,
+    Arc<RwLock<Vec<String>>>,
+);
 
 /// Each route, with its full form: `post` may stand for `post/index`.
 type Names = HashMap<String, String>;
@@ -33,6 +37,11 @@ impl Routes {
             .is_some_and(|full| full == route)
     }
 
+    /// Claims first segments that stand for something else than a route.
+    pub(crate) fn add_words(&self, words: impl Iterator<Item = String>) {
+        self.2.write().extend(words);
+    }
+
     pub(crate) fn add_starts(&self, starts: Vec<PathStart>) {
         self.1.write().extend(starts);
     }
@@ -42,8 +51,10 @@ impl Routes {
     /// A pattern that takes any word, such as `<name>`, claims none.
     pub fn claims(&self, word: &str) -> bool {
         let is_route = |route: &str| self.names().any(|other| other == route);
-        self.names()
-            .any(|route| route.split('/').next() == Some(word))
+        self.2.read().iter().any(|it| it == word)
+            || self
+                .names()
+                .any(|route| route.split('/').next() == Some(word))
             || self
                 .1
                 .read()

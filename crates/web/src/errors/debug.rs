@@ -6,7 +6,7 @@ use serde::Serialize;
 use yiron_core::Error;
 
 use super::panic::Panic;
-use crate::views::Html;
+use crate::html::Html;
 
 /// How many frames get their source shown.
 const MAX_EXCERPTS: usize = 3;

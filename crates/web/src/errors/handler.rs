@@ -10,10 +10,11 @@ use yiron_core::{Error, Result};
 
 use super::debug::Details;
 use crate::controllers::{Routes, dispatch};
+use crate::html::Html;
 use crate::http::{StatusCode, header};
 use crate::response::Response;
 use crate::url::Route;
-use crate::views::Html;
+use crate::views::ViewName;
 use crate::views::templates::Templates;
 use crate::{Context, context};
 
@@ -67,6 +68,7 @@ impl ErrorHandler {
                 .for_each(|name| drop(headers.remove(name)))
         });
         cx.state(|state| {
+            state.registered = Default::default();
             (state.error, state.endpoint, state.layout) = (Some(error.clone()), None, None)
         });
         match super::panic::contain(self.page(cx, &error)).await {
@@ -97,9 +99,13 @@ impl ErrorHandler {
     }
 
     async fn page(&self, cx: &Context, error: &Error) -> Result<Response> {
-        let (status, message, details) = (status(error), error.message(), self.details(cx, error));
+        let (status, message, details) = (
+            status(error),
+            &*translated(error.message()),
+            self.details(cx, error),
+        );
         let (name, status) = (
-            status.canonical_reason().unwrap_or("Error"),
+            translated(status.canonical_reason().unwrap_or("Error")),
             status.as_u16(),
         );
         if cx.format().is_some_and(|format| format != "html") {
@@ -121,11 +127,20 @@ impl ErrorHandler {
             &self.error_view,
         ) {
             (Some(details), Some(view), ..) => {
-                cx.render_partial(view, context! { status, name, message, details })
-                    .await
+                cx.render_partial(
+                    ViewName::configured(view),
+                    context! { status, name, message, details },
+                )
+                .await
             }
             (None, _, Some(route), _) => dispatch::run(cx, Route::new(route)).await,
-            (None, _, _, Some(view)) => cx.render(view, context! { status, name, message }).await,
+            (None, _, _, Some(view)) => {
+                cx.render(
+                    ViewName::configured(view),
+                    context! { status, name, message },
+                )
+                .await
+            }
             _ => Ok(self.built_in(cx, error)),
         }
     }
@@ -137,18 +152,23 @@ impl ErrorHandler {
     }
 
     fn built_in(&self, cx: &Context, error: &Error) -> Response {
-        let (status, message) = (status(error), Html::escape(error.message()));
+        let (status, message) = (status(error), Html::escape(&translated(error.message())));
         let details = self
             .details(cx, error)
             .map(|details| details.to_html())
             .unwrap_or_default();
+        let language = Html::escape(&cx.language());
         let page = format!(
-            "<!DOCTYPE html>\n<html lang=\"en\"><meta charset=\"utf-8\">\
+            "<!DOCTYPE html>\n<html lang=\"{language}\"><meta charset=\"utf-8\">\
              <meta name=\"viewport\" content=\"width=device-width\"><title>{status}</title>\
              <style>{STYLE}</style><h1>{status}</h1><p>{message}</p>{details}</html>\n"
         );
         Response::html(page).with_status(status)
     }
+}
+
+fn translated(text: &str) -> String {
+    yiron_core::i18n::Translator::current().any_text(text, &serde_json::Value::Null)
 }
 
 fn status(error: &Error) -> StatusCode {

@@ -155,7 +155,7 @@ impl ActionFilter for RateLimiter {
         cx.add_header("retry-after", &seconds.to_string())?;
         Err(Error::new(
             429,
-            format!("That was too often. Try again in {seconds} s."),
+            yiron_core::t!("yiron": "That was too often. Try again in {seconds} s.", seconds = seconds),
         ))
     }
 }

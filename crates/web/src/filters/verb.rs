@@ -85,7 +85,7 @@ impl ActionFilter for VerbFilter {
         cx.add_header("allow", &Verb::list(verbs))?;
         Err(Error::new(
             405,
-            format!("This address takes only {}.", Verb::list(verbs)),
+            yiron_core::t!("yiron": "This address takes only {methods}.", methods = Verb::list(verbs)),
         ))
     }
 

@@ -25,8 +25,11 @@ impl<T: DeserializeOwned> Param for T {
             let absent = default
                 .map(|default| default())
                 .or_else(|| T::deserialize(Value::Null).ok());
-            return absent
-                .ok_or_else(|| Error::bad_request(format!("The parameter `{name}` is missing.")));
+            return absent.ok_or_else(|| {
+                Error::bad_request(
+                    yiron_core::t!("yiron": "The parameter `{name}` is missing.", name = name),
+                )
+            });
         };
         // A rule's parameter wins over the query, repeated or not.
         let repeated = || Some(cx.request().repeated(name)).filter(|all| all.last() == Some(value));
@@ -37,7 +40,7 @@ impl<T: DeserializeOwned> Param for T {
                 .ok()
                 .filter(|_| value == "")
                 .ok_or_else(|| {
-                    Error::bad_request(format!("The parameter `{name}` is not valid: {failure}."))
+                    Error::bad_request(yiron_core::t!("yiron": "The parameter `{name}` is not valid: {why}.", name = name, why = failure.to_string()))
                 }),
         }
     }

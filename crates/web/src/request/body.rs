@@ -65,15 +65,16 @@ impl Body {
             }
         }
         let is_json = media_type == "application/json" || media_type.ends_with("+json");
-        let values = if media_type == "application/x-www-form-urlencoded" {
-            Nested::parse(str::from_utf8(&raw).map_err(|_| not_utf8())?, limits)?.into()
+        let posted = if media_type == "application/x-www-form-urlencoded" {
+            Nested::parse(str::from_utf8(&raw).map_err(|_| not_utf8())?, limits)?
+                .into_posted(Vec::new())
         } else if is_json && !raw.is_empty() {
-            json(&raw, limits)?
+            Posted::new(json(&raw, limits)?, Vec::new())
         } else {
-            Map::new().into()
+            Self::default().posted
         };
         Ok(Self {
-            posted: Posted::new(values, Vec::new()),
+            posted,
             raw: raw.freeze(),
         })
     }

@@ -25,6 +25,8 @@ pub struct Request {
     host_info: String,
     query: Map<String, Value>,
     body: Body,
+    /// The path without the prefix of a language, if it has one.
+    pub(crate) routed_path: Option<String>,
 }
 
 impl Request {
@@ -68,6 +70,7 @@ impl Request {
             host_info,
             query: Map::new(),
             body: Body::default(),
+            routed_path: None,
         }
     }
 
@@ -89,6 +92,7 @@ impl Request {
                 .to_ascii_lowercase(),
             query: Map::new(),
             body: Body::default(),
+            routed_path: None,
             uri,
         }
     }
@@ -99,7 +103,7 @@ impl Request {
         settings: &RequestSettings,
     ) -> Result<()> {
         if !self.query_string().is_empty() {
-            self.query = Nested::parse(self.query_string(), settings.limits)?;
+            self.query = Nested::parse(self.query_string(), settings.limits)?.finish();
         }
         if !matches!(self.method, Method::GET | Method::HEAD) {
             self.body = Box::pin(Body::read(&self.headers, payload, settings)).await?;
@@ -140,6 +144,21 @@ impl Request {
     /// The path as it was sent, still encoded.
     pub fn path(&self) -> &str {
         self.uri.path()
+    }
+
+    pub(crate) fn routed_path(&self) -> &str {
+        self.routed_path.as_deref().unwrap_or(self.path())
+    }
+
+    /// The routed path, and the query with changes laid over it.
+    pub(crate) fn with_query(&self, changes: Value) -> String {
+        let query = crate::url::Route::overlaid(&self.query, changes).query(&[""; 0]);
+        // With two slashes it would lead to another site.
+        format!(
+            "/{}{}{query}",
+            self.routed_path().trim_start_matches(['/', '\\']),
+            if query.is_empty() { "" } else { "?" }
+        )
     }
 
     /// The query as it was sent, without its `?`.

@@ -5,7 +5,7 @@ pub(crate) mod bind;
 mod body;
 mod csrf;
 mod incoming;
-mod nested;
+pub(crate) mod nested;
 mod proxy;
 pub(crate) mod settings;
 mod upload;

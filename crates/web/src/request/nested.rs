@@ -2,6 +2,7 @@
 
 use indexmap::IndexMap;
 use serde_json::{Map, Value};
+use yiron_core::model::{Posted, UploadedFile};
 use yiron_core::{Error, Result};
 
 use super::settings::Limits;
@@ -11,6 +12,8 @@ use crate::url::encoding::decode;
 pub(super) struct Nested {
     root: Table,
     fields: usize,
+    /// All values of each name that came more than once.
+    repeats: IndexMap<String, Vec<String>>,
     limits: Limits,
 }
 
@@ -31,17 +34,18 @@ impl Nested {
         Self {
             root: Table::default(),
             fields: 0,
+            repeats: IndexMap::new(),
             limits,
         }
     }
 
-    pub(super) fn parse(text: &str, limits: Limits) -> Result<Map<String, Value>> {
+    pub(super) fn parse(text: &str, limits: Limits) -> Result<Self> {
         let mut nested = Self::new(limits);
         for pair in pairs(text) {
             let (name, value) = pair?;
             nested.insert(&name, value)?;
         }
-        Ok(nested.finish())
+        Ok(nested)
     }
 
     pub(super) fn insert(&mut self, name: &str, value: String) -> Result<()> {
@@ -53,10 +57,21 @@ impl Nested {
         if keys.len() > self.limits.max_depth + 1 {
             return Err(self.limits.too_deep());
         }
-        if !name.is_empty() {
-            self.root.insert(&keys, value);
+        if let Some((old, new)) = (!name.is_empty())
+            .then(|| self.root.insert(&keys, value))
+            .flatten()
+        {
+            self.repeats
+                .entry(name.to_owned())
+                .or_insert_with(|| vec![old])
+                .push(new);
         }
         Ok(())
+    }
+
+    pub(super) fn into_posted(mut self, files: Vec<UploadedFile>) -> Posted {
+        let repeats = self.repeats.drain(..).collect();
+        Posted::new(self.finish().into(), files).with_repeats(repeats)
     }
 
     pub(super) fn finish(self) -> Map<String, Value> {
@@ -65,7 +80,7 @@ impl Nested {
 }
 
 /// The decoded names and values of a query or form, in order.
-pub(super) fn pairs(text: &str) -> impl Iterator<Item = Result<(String, String)>> {
+pub(crate) fn pairs(text: &str) -> impl Iterator<Item = Result<(String, String)>> {
     text.split('&').filter(|pair| !pair.is_empty()).map(|pair| {
         let (name, value) = pair.split_once('=').unwrap_or((pair, ""));
         decode(name).zip(decode(value)).ok_or_else(not_utf8)
@@ -89,10 +104,9 @@ fn keys(name: &str) -> Option<Vec<&str>> {
 }
 
 impl Table {
-    fn insert(&mut self, keys: &[&str], value: String) {
-        let Some((key, rest)) = keys.split_first() else {
-            return;
-        };
+    /// If the value takes the place of another, the result is both.
+    fn insert(&mut self, keys: &[&str], value: String) -> Option<(String, String)> {
+        let (key, rest) = keys.split_first()?;
         let key = if key.is_empty() {
             self.next_index.to_string()
         } else {
@@ -106,16 +120,21 @@ impl Table {
         {
             self.next_index = self.next_index.max(index + 1);
         }
-        let node = self.entries.entry(key).or_insert(Node::Text(String::new()));
-        match node {
-            _ if rest.is_empty() => *node = Node::Text(value),
-            Node::Table(table) => table.insert(rest, value),
-            Node::Text(_) => {
-                let mut table = Table::default();
-                table.insert(rest, value);
-                *node = Node::Table(table);
-            }
+        if rest.is_empty() {
+            let (at, old) = self.entries.insert_full(key, Node::Text(value));
+            return match (old?, &self.entries[at]) {
+                (Node::Text(old), Node::Text(new)) => Some((old, new.clone())),
+                _ => None,
+            };
         }
+        let node = self.entries.entry(key).or_insert(Node::Text(String::new()));
+        if let Node::Text(_) = node {
+            *node = Node::Table(Self::default());
+        }
+        let Node::Table(table) = node else {
+            return None;
+        };
+        table.insert(rest, value)
     }
 
     fn into_map(self) -> Map<String, Value> {
@@ -141,5 +160,16 @@ impl Node {
             }
             Self::Table(table) => Value::Object(table.into_map()),
         }
+    }
+}
+
+impl crate::Context {
+    /// The query as a form to load. Unlike with [`params`](Self::params), a list gets all of `t=1&t=2`.
+    pub fn query(&self) -> Posted {
+        let limits = self.site().0.request.limits;
+        let nested = Nested::parse(self.request().query_string(), limits);
+        nested
+            .unwrap_or_else(|_| Nested::new(limits))
+            .into_posted(Vec::new())
     }
 }

@@ -106,44 +106,33 @@ impl Limits {
     pub(super) fn body_too_large(&self) -> Error {
         Error::new(
             413,
-            format!(
-                "The request is larger than {} (max_body_size).",
-                self.max_body_size
-            ),
+            yiron_core::t!("yiron": "The request is larger than {limit} (max_body_size).", limit = self.max_body_size.to_string()),
         )
     }
 
     pub(super) fn upload_too_large(&self) -> Error {
         Error::new(
             413,
-            format!(
-                "The upload is larger than {} (max_upload_size).",
-                self.max_upload_size
-            ),
+            yiron_core::t!("yiron": "The upload is larger than {limit} (max_upload_size).", limit = self.max_upload_size.to_string()),
         )
     }
 
     pub(super) fn too_many_files(&self) -> Error {
         Error::new(
             413,
-            format!(
-                "The request has more than {} files (max_files).",
-                self.max_files
-            ),
+            yiron_core::t!("yiron": "The request has more than {limit} files (max_files).", limit = self.max_files.to_string()),
         )
     }
 
     pub(super) fn too_many_fields(&self) -> Error {
-        Error::bad_request(format!(
-            "The request has more than {} fields (max_fields).",
-            self.max_fields
-        ))
+        Error::bad_request(
+            yiron_core::t!("yiron": "The request has more than {limit} fields (max_fields).", limit = self.max_fields.to_string()),
+        )
     }
 
     pub(super) fn too_deep(&self) -> Error {
-        Error::bad_request(format!(
-            "A field is nested more than {} deep (max_depth).",
-            self.max_depth
-        ))
+        Error::bad_request(
+            yiron_core::t!("yiron": "A field is nested more than {limit} deep (max_depth).", limit = self.max_depth.to_string()),
+        )
     }
 }

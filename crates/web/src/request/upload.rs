@@ -9,7 +9,7 @@ use actix_web::error::PayloadError;
 use futures_util::StreamExt;
 use tokio::io::AsyncWriteExt;
 use yiron_core::Result;
-use yiron_core::model::{Posted, UploadedFile};
+use yiron_core::model::UploadedFile;
 
 use super::body::{Body, unreadable};
 use super::nested::{Nested, not_utf8};
@@ -85,7 +85,7 @@ async fn parts(mut parts: Multipart, settings: &RequestSettings) -> Result<Body>
         }
     }
     Ok(Body {
-        posted: Posted::new(values.finish().into(), files),
+        posted: values.into_posted(files),
         ..Body::default()
     })
 }

@@ -6,7 +6,7 @@ use yiron_core::{Error, Result};
 
 use super::Response;
 use crate::Context;
-use crate::views::Html;
+use crate::html::Html;
 
 /// One format of responses. Register a class of it under `components.response.formatters`.
 pub trait ResponseFormatter: Send + Sync + 'static {

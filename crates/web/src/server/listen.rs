@@ -72,6 +72,11 @@ impl Site {
             server = server.workers(workers.get());
         }
         let running = server.listen(listener)?.run();
+        #[cfg(feature = "mail")]
+        self.app()
+            .shared::<crate::views::mail::MailTemplates>()
+            .address
+            .get_or_init(|| format!("http://{address}"));
         listening(address);
         Ok(running.await?)
     }

@@ -10,12 +10,13 @@ use actix_web::{HttpRequest, HttpResponse, web};
 use tracing::Instrument;
 use tracing::instrument::WithSubscriber;
 use yiron_core::application::Application;
+use yiron_core::i18n::{I18n, with_translator};
 use yiron_core::log::Log;
 use yiron_core::security::Security;
-use yiron_core::{Error, Result, actor};
+use yiron_core::{Error, Result, actor, t};
 
 use super::Server;
-use crate::Context;
+use crate::assets::AssetManager;
 use crate::controllers::dispatch;
 use crate::controllers::table::Table;
 use crate::errors::{ErrorHandler, panic};
@@ -27,7 +28,9 @@ use crate::response::sender::ResponseSender;
 use crate::session::SessionSettings;
 use crate::url::{Resolution, UrlManager};
 use crate::user::UserSettings;
+use crate::views::View;
 use crate::views::templates::Templates;
+use crate::{Context, Languages};
 
 /// A started application, ready for requests. Clones are cheap.
 #[derive(Clone)]
@@ -42,6 +45,10 @@ pub(crate) struct Parts {
     pub(crate) security: Arc<Security>,
     pub(crate) session: Arc<SessionSettings>,
     pub(crate) user: Option<Arc<UserSettings>>,
+    pub(crate) i18n: Arc<I18n>,
+    pub(crate) languages: Option<Arc<Languages>>,
+    pub(crate) view: Arc<View>,
+    pub(crate) assets: Arc<AssetManager>,
     pub(crate) table: Arc<Table>,
     pub(crate) templates: Arc<Templates>,
     pub(super) server: Arc<Server>,
@@ -71,6 +78,14 @@ impl Site {
             error_handler: app.get("error_handler").await?,
             server: app.get("server").await?,
             log: app.get::<Log>("log").await?.dispatch(),
+            i18n: app.get("i18n").await?,
+            languages: if app.has("languages") {
+                Some(app.get("languages").await?)
+            } else {
+                None
+            },
+            view: app.get("view").await?,
+            assets: app.get("asset_manager").await?,
             table: app.shared(),
             templates: app.shared(),
             web_root: app.base_path().join(app.aliases().get("@webroot")?),
@@ -114,6 +129,7 @@ impl Site {
             .parse()
             .map_err(|error| Error::bad_request(format!("`{url}` is not a URL: {error}")))?;
         let mut request = Request::to(uri, self.0.url_manager.host_info());
+        self.choose_language(&mut request);
         request.read(Payload::None, &self.0.request).await?;
         let resolution = match self.0.table.catch_all.get() {
             Some(route) => Resolution::Route(route.clone()),
@@ -136,47 +152,83 @@ impl Site {
         })
     }
 
+    fn choose_language(&self, request: &mut Request) -> Option<crate::languages::Chosen> {
+        Some(
+            self.0
+                .languages
+                .as_ref()?
+                .choose(request, &self.0.url_manager),
+        )
+    }
+
     async fn answer(&self, id: u64, http: &HttpRequest, payload: Payload) -> HttpResponse {
         let Parts {
             request: settings,
+            server,
+            i18n,
+            app,
+            ..
+        } = &*self.0;
+        let mut request = Request::head(http, settings);
+        let chosen = self.choose_language(&mut request);
+        i18n.refresh().await;
+        let slow_body = || {
+            Error::new(
+                408,
+                t!("yiron": "The request took more than {seconds} s to arrive (body_timeout).", seconds = server.body_timeout),
+            )
+        };
+        let translator = i18n.translator(chosen.as_ref().map_or(app.language(), |it| &it.language));
+        let read = translator
+            .scope(within(
+                server.body_timeout,
+                request.read(payload, settings),
+                slow_body,
+            ))
+            .await;
+
+        let cx = Context::new(self.clone(), id, request);
+        if let Some(chosen) = chosen {
+            cx.set_language(&chosen.language);
+            cx.state(|state| state.chosen = Some(chosen));
+        }
+        let asked = cx.clone();
+        with_translator(
+            Arc::new(move || asked.translator()),
+            self.respond(cx, http, read),
+        )
+        .await
+    }
+
+    async fn respond(&self, cx: Context, http: &HttpRequest, read: Result<()>) -> HttpResponse {
+        let Parts {
             response: sender,
             error_handler,
             server,
             ..
         } = &*self.0;
-        let mut request = Request::head(http, settings);
-        let slow_body = || {
-            Error::new(
-                408,
-                format!(
-                    "The request took more than {} s to arrive (body_timeout).",
-                    server.body_timeout
-                ),
-            )
-        };
-        let read = within(
-            server.body_timeout,
-            request.read(payload, settings),
-            slow_body,
-        )
-        .await;
         let is_unread = read.is_err();
-        let cx = Context::new(self.clone(), id, request);
-
         let slow_action = || {
             Error::new(
                 503,
-                format!(
-                    "The page took more than {} s to make (action_timeout).",
-                    server.action_timeout
-                ),
+                t!("yiron": "The page took more than {seconds} s to make (action_timeout).", seconds = server.action_timeout),
             )
         };
         let page = async {
             read?;
             match self.shortcut(cx.request()) {
                 Some(response) => Ok(response),
-                None => sender.prepare(&cx, dispatch::handle(&cx).await?).await,
+                None => {
+                    if let Some((languages, chosen)) = self
+                        .0
+                        .languages
+                        .as_ref()
+                        .zip(cx.state(|state| state.chosen.clone()))
+                    {
+                        languages.note(&cx, &chosen)?;
+                    }
+                    sender.prepare(&cx, dispatch::handle(&cx).await?).await
+                }
             }
         };
         let page = actor::with_source(Arc::new(cx.user()), panic::contain(page));
@@ -211,7 +263,7 @@ impl Site {
         response
     }
 
-    /// The health check and static files, which need no route.
+    /// The health check, assets and static files, which need no route.
     fn shortcut(&self, request: &Request) -> Option<Response> {
         if !matches!(*request.method(), Method::GET | Method::HEAD) {
             return None;
@@ -235,6 +287,12 @@ impl Site {
         let path = path
             .contains('.')
             .then(|| crate::url::encoding::decode_path(&path.replace('+', "%2B")))??;
+        if let Some(asset) = path
+            .strip_prefix("assets/")
+            .and_then(|it| self.0.assets.response(it))
+        {
+            return Some(asset);
+        }
         super::static_files::find(&self.0.web_root, &path)
     }
 }

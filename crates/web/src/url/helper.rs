@@ -79,7 +79,7 @@ impl<'a> Urls<'a> {
             Target::Url(url) => self.cx.app().aliases().get(url)?,
             Target::Route(mut route) => {
                 route.path = self.resolve(&route.path)?;
-                self.cx.url_manager().create_url(&route)
+                self.cx.localized(self.cx.url_manager().create_url(&route))
             }
         };
         Ok(self.finish(url))
@@ -88,14 +88,29 @@ impl<'a> Urls<'a> {
     /// The running action with the request's parameters, and those of `changes` laid over them.
     /// A null removes one: `cx.url().current(json!({ "page": 2, "sort": null }))`.
     pub fn current(&self, changes: Value) -> Result<String> {
-        let mut params = Value::Object((*self.cx.params()).clone());
-        overlay(&mut params, changes);
-        let mut route = Route::new("");
-        route.params = params
-            .as_object_mut()
-            .map(std::mem::take)
-            .unwrap_or_default();
-        self.to(route)
+        let (manager, request, params) =
+            (self.cx.url_manager(), self.cx.request(), self.cx.params());
+        let mut route = Route::overlaid(&params, changes.clone());
+        route.path = self.resolve("")?;
+        let mut url = manager.create_url(&route);
+        // A rule that needs more than parameters, as a slug's does, cannot write the path again.
+        let in_path = || {
+            params
+                .iter()
+                .filter(|(name, value)| request.query().get(*name) != Some(value))
+        };
+        if manager.is_plain(&url, &route.path)
+            && in_path().next().is_some()
+            && in_path().all(|(name, _)| changes.get(name).is_none())
+        {
+            url = request.with_query(changes);
+        }
+        Ok(self.finish(self.cx.localized(url)))
+    }
+
+    /// The requested page in another of the [`Languages`](crate::Languages), which it then stays in.
+    pub fn in_language(&self, language: &str) -> Result<String> {
+        Ok(self.finish(self.cx.url_in(language)?))
     }
 
     /// The absolute URL of the running action with only the parameters that it takes.
@@ -122,7 +137,7 @@ impl<'a> Urls<'a> {
 
     /// The URL of the home page.
     pub fn home(&self) -> String {
-        self.finish(self.cx.url_manager().home_url())
+        self.finish(self.cx.localized(self.cx.url_manager().home_url()))
     }
 
     /// The base URL, without a slash at its end.
@@ -185,16 +200,5 @@ impl<'a> Urls<'a> {
             (Form::Scheme(scheme), Some((_, rest))) => format!("{scheme}://{rest}"),
             _ => url,
         }
-    }
-}
-
-fn overlay(value: &mut Value, changes: Value) {
-    match (value, changes) {
-        (Value::Object(entries), Value::Object(changes)) => {
-            for (name, change) in changes {
-                overlay(entries.entry(name).or_insert(Value::Null), change);
-            }
-        }
-        (value, change) => *value = change,
     }
 }

@@ -172,7 +172,7 @@ impl UrlManager {
     }
 
     /// What every created path starts with.
-    fn prefix(&self) -> &str {
+    pub(crate) fn prefix(&self) -> &str {
         let Settings {
             script_url,
             show_script_name,
@@ -184,6 +184,15 @@ impl UrlManager {
             .as_ref()
             .filter(|_| *show_script_name || !enable_pretty_url)
             .unwrap_or(base_url)
+    }
+
+    /// Whether `url` is what a route gets for want of a rule.
+    pub(crate) fn is_plain(&self, url: &str, route: &str) -> bool {
+        url.starts_with(&format!(
+            "{}/{}",
+            self.prefix(),
+            encode_literal(route.trim_matches('/'))
+        ))
     }
 
     /// The URL of the home page.
@@ -283,7 +292,7 @@ impl UrlManager {
 
     /// Finds the route of a request. Whether an action answers to it is not looked at.
     pub async fn parse_request(&self, request: &Request) -> Result<Resolution> {
-        let Some(path) = self.path_info(request.path())? else {
+        let Some(path) = self.path_info(request.routed_path())? else {
             return Ok(Resolution::NotFound);
         };
         if let Some(name) = self.route_param() {
@@ -359,16 +368,11 @@ impl UrlManager {
             Some((status, common, path)) => {
                 let mut url = self.create_url(&route);
                 // Where no rule can write the route back, as for a slug, the tidied path is the address.
-                let plain = format!(
-                    "{}/{}",
-                    self.prefix(),
-                    encode_literal(route.path.trim_matches('/'))
-                );
-                if url.starts_with(&plain) && path != route.path {
+                if self.is_plain(&url, &route.path) && path != route.path {
                     let link = Link::new(path.split('/').map(|it| it.replace(INNER_SLASH, "/")));
                     url = self.write(&link, common, request.query_string());
                 }
-                if url.split('?').next() == Some(request.path()) {
+                if url.split('?').next() == Some(request.routed_path()) {
                     return Resolution::Route(route);
                 }
                 self.redirect(request, status, url)

@@ -77,6 +77,16 @@ impl<'a> Route<'a> {
         }
     }
 
+    /// The running action, with changes laid over these parameters.
+    pub(crate) fn overlaid(params: &Map<String, Value>, changes: Value) -> Self {
+        let mut all = Value::Object(params.clone());
+        overlay(&mut all, changes);
+        Self {
+            params: all.as_object_mut().map(std::mem::take).unwrap_or_default(),
+            ..Self::default()
+        }
+    }
+
     /// The query string of the parameters that are not in `used`.
     pub(crate) fn query(&self, used: &[impl AsRef<str>]) -> String {
         let mut query = String::new();
@@ -86,6 +96,17 @@ impl<'a> Route<'a> {
             }
         }
         query
+    }
+}
+
+fn overlay(value: &mut Value, changes: Value) {
+    match (value, changes) {
+        (Value::Object(entries), Value::Object(changes)) => {
+            for (name, change) in changes {
+                overlay(entries.entry(name).or_insert(Value::Null), change);
+            }
+        }
+        (value, change) => *value = change,
     }
 }
 

@@ -12,6 +12,7 @@ use yiron_core::application::{Application, ModuleHandle};
 use yiron_core::check::{Mistake, Mistakes, Origin};
 use yiron_core::di::Plan;
 
+use super::templates::{Layout, Template, Templates};
 use crate::controllers::Routes;
 use crate::url::rules::join;
 
@@ -101,6 +102,7 @@ pub(super) fn compile(mut tera: Tera, sources: &[Source], mistakes: &mut Mistake
                         .keys()
                         .copied()
                         .chain(super::functions::names())
+                        .chain(tera.get_component_names())
                         .filter(|_| !unknown.is_empty()),
                 ),
             );
@@ -117,32 +119,59 @@ pub(super) fn compile(mut tera: Tera, sources: &[Source], mistakes: &mut Mistake
 }
 
 impl Source {
-    /// Checks the routes that `url(route="...")` spells out.
-    pub(super) fn expect_routes(&self, plan: &mut Plan, module: &ModuleHandle) {
+    /// Checks the routes, bundles and views that calls spell out. `folder` is the id of its own.
+    pub(super) fn expect_names(
+        &self,
+        plan: &mut Plan,
+        module: &ModuleHandle,
+        folder: Option<&str>,
+    ) {
         static CALL: LazyLock<Option<Regex>> = LazyLock::new(|| {
             let skipped = r"\{#.*?#\}|\{%-?\s*raw\s*-?%\}.*?\{%-?\s*endraw\s*-?%\}";
+            let calls = r"url\(\s*route|render\(\s*view|set_layout\(\s*name|register_bundle\(\s*name|asset_url\(\s*bundle";
             Regex::new(&format!(
-                r#"(?s){skipped}|\burl\(\s*route\s*=\s*["']([\w/.-]+)["']\s*[,)]"#
+                r#"(?s){skipped}|\b({calls})\s*=\s*["']([\w/.@-]+)["']\s*[,)]"#
             ))
             .ok()
         });
-        for found in CALL
-            .iter()
-            .flat_map(|call| call.captures_iter(&self.text))
-            .filter_map(|it| it.get(1))
-        {
-            // A bare action depends on the controller, which a template does not name.
-            let route = match found.as_str() {
-                route if route.starts_with('/') => join("", route),
-                route if route.contains('/') => join(module.unique_id(), route),
-                _ => continue,
+        let calls = CALL.iter().flat_map(|call| call.captures_iter(&self.text));
+        for (call, name) in calls.filter_map(|it| it.get(1).zip(it.get(2))) {
+            let (line, name) = (self.text[..name.start()].split('\n').count(), name.as_str());
+            let at = Origin::new(format!("{}:{line}", self.origin.source()));
+            // What depends on the running controller or module cannot be checked: a template names neither.
+            let is_relative_to_module = name.starts_with('/') && !name.starts_with("//");
+            let template = match (call.as_str().split('(').next(), folder) {
+                (Some("url"), _) => {
+                    let start = if name.starts_with('/') {
+                        ""
+                    } else {
+                        module.unique_id()
+                    };
+                    if name.contains('/') && !name.starts_with('@') {
+                        Routes::expect(plan, &join(start, name), &at);
+                    }
+                    None
+                }
+                (Some("render"), Some(folder)) if !is_relative_to_module => Some(
+                    Template {
+                        module: folder.to_owned(),
+                        name: self.name.clone(),
+                    }
+                    .resolve(name, folder),
+                ),
+                (Some("set_layout"), Some(folder)) => Layout::of(folder, Some(name)).0,
+                (Some("register_bundle" | "asset_url"), _) => {
+                    crate::assets::expect_bundle(plan, name, &at);
+                    None
+                }
+                _ => None,
             };
-            let line = self.text[..found.start()].split('\n').count();
-            Routes::expect(
-                plan,
-                &route,
-                &Origin::new(format!("{}:{line}", self.origin.source())),
-            );
+            if let Some(template) = template {
+                let templates = plan.shared::<Templates>();
+                plan.defer(move |_, mistakes| {
+                    mistakes.extend(templates.missing_everywhere(&template, &at))
+                });
+            }
         }
     }
 }

@@ -1,31 +1,54 @@
 //! What every template can use.
 
-use std::fmt::Write;
-
-use chrono::format::StrftimeItems;
-use chrono::{DateTime, NaiveDate, NaiveDateTime};
-use tera::{Kwargs, State, Tera, TeraResult, Value};
+use tera::{Kwargs, State, Tera, Value};
 use yiron_core::__private::{CLASS_FIELD, KEY_FIELD};
 use yiron_core::application::Application;
+use yiron_core::check::{Mistake, Origin};
 use yiron_core::model::Addressable;
 use yiron_core::{Error, Result};
 
-use super::Html;
-use super::render::{partial, with_frame};
+use super::frame::{context, partial};
+use super::{filters, formats, page_functions, visitor};
 use crate::url::Route;
 
 pub(super) type Function = fn(&Kwargs) -> Result<Value>;
+pub(super) type Filter = fn(&Value, &Kwargs) -> Result<Value>;
 
 fn functions() -> impl Iterator<Item = (&'static str, Function)> {
-    let own: [(_, Function); 3] = [("url", url), ("render", render), ("set_view", set_view)];
-    own.into_iter().chain(super::visitor::FUNCTIONS)
+    let own: [(_, Function); 5] = [
+        ("url", url),
+        ("current_url", current_url),
+        ("language_url", language_url),
+        ("render", render),
+        ("widget", crate::widgets::run),
+    ];
+    own.into_iter()
+        .chain(visitor::FUNCTIONS)
+        .chain(page_functions::FUNCTIONS)
 }
 
 /// For suggestions.
 pub(super) fn names<'n>() -> impl Iterator<Item = &'n str> {
+    let filters = filters::FILTERS
+        .into_iter()
+        .chain(page_functions::FILTERS)
+        .map(|it| it.0);
     functions()
-        .map(|(name, _)| name)
-        .chain(["markdown", "date"])
+        .map(|it| it.0)
+        .chain(filters)
+        .chain(formats::FORMATS.map(|it| it.0))
+}
+
+fn register_filters(tera: &mut Tera, filters: &[(&'static str, Filter)]) {
+    for (name, filter) in filters.iter().copied() {
+        tera.register_filter(
+            name,
+            move |value: &Value, arguments: Kwargs, _: &State| match value.is_undefined() {
+                true => Err(tera::Error::message("the value is not defined")),
+                false => filter(value, &arguments).map_err(tera::Error::message),
+            },
+        );
+    }
 }
 
 /// The engine of pages.
@@ -36,6 +59,7 @@ pub(super) fn engine(app: &Application) -> Tera {
             function(&arguments).map_err(tera::Error::message)
         });
     }
+    register_filters(&mut tera, &page_functions::FILTERS);
     tera
 }
 
@@ -44,44 +68,28 @@ pub(super) fn plain_engine(app: &Application) -> Tera {
     let mut tera = Tera::new();
     tera.global_context()
         .insert_value("app", app_variable(app, app.language()));
-    tera.register_filter("markdown", |text: &str, _: Kwargs, _: &State| {
-        Value::safe_string(&String::from(Html::markdown(text)))
-    });
-    let zone = app.time_zone();
-    tera.register_filter(
-        "date",
-        move |value: &Value, arguments: Kwargs, _: &State| -> TeraResult<String> {
-            let format = StrftimeItems::new(arguments.get::<&str>("format")?.unwrap_or("%Y-%m-%d"));
-            let text = value.as_str().unwrap_or_default();
-            let moment = match value.as_i64() {
-                Some(seconds) => DateTime::from_timestamp(seconds, 0),
-                None => text
-                    .parse()
-                    .ok()
-                    .or_else(|| text.parse::<NaiveDateTime>().ok().map(|it| it.and_utc())),
-            };
-            let mut output = String::new();
-            let written = match (moment, text.parse::<NaiveDate>()) {
-                (Some(moment), _) => write!(
-                    output,
-                    "{}",
-                    moment.with_timezone(&zone).format_with_items(format)
-                ),
-                // A date without a time is the same date in every time zone.
-                (None, Ok(date)) => write!(output, "{}", date.format_with_items(format)),
-                _ if value.is_none() => Ok(()),
-                _ => {
-                    return Err(tera::Error::message(
-                        "`date` takes a date, a time or Unix seconds",
-                    ));
-                }
-            };
-            written
-                .map(|()| output)
-                .map_err(|_| tera::Error::message("the format does not fit this date"))
-        },
-    );
+    register_filters(&mut tera, &filters::FILTERS);
+    filters::register_formats(&mut tera);
     tera
+}
+
+/// The error for an argument or option that is none of `known`.
+pub(crate) fn unknown(owner: &str, name: &str, known: &[&str]) -> Error {
+    let mistake = Mistake::new(&Origin::new(owner), format!("there is no `{name}`"));
+    Error::internal(
+        mistake
+            .suggest_or_list(name, known.iter().filter(|it| !it.is_empty()))
+            .to_string(),
+    )
+}
+
+/// The arguments, unless one is not among `known`.
+pub(super) fn only<'k>(arguments: &'k Kwargs, known: &[&str]) -> Result<&'k Kwargs> {
+    let other = arguments
+        .iter()
+        .filter_map(|(name, _)| name.as_str())
+        .find(|name| !known.contains(name));
+    other.map_or(Ok(arguments), |name| Err(unknown("arguments", name, known)))
 }
 
 pub(super) fn app_variable(app: &Application, language: &str) -> Value {
@@ -98,8 +106,8 @@ pub(super) fn app_variable(app: &Application, language: &str) -> Value {
         .into()
 }
 
-/// Tera keeps no order among arguments, so they are sorted to give the same URL every time.
-pub(super) fn named<'k>(
+/// The entries by name, so that the same arguments always give the same URL.
+pub(crate) fn named<'k>(
     entries: impl Iterator<Item = (&'k tera::value::Key<'static>, &'k Value)>,
 ) -> Result<Vec<(&'k str, &'k Value)>> {
     let mut entries: Vec<_> = entries
@@ -115,7 +123,7 @@ pub(super) fn named<'k>(
 }
 
 fn url(arguments: &Kwargs) -> Result<Value> {
-    let cx = with_frame(|frame| frame.cx.clone())?;
+    let cx = context()?;
     let urls = if arguments.get("absolute")? == Some(true) {
         cx.url().absolute()
     } else {
@@ -180,19 +188,25 @@ fn render(arguments: &Kwargs) -> Result<Value> {
     )?))
 }
 
-fn set_view(arguments: &Kwargs) -> Result<Value> {
-    with_frame(|frame| {
-        frame.view.extend(
-            arguments
-                .iter()
-                .map(|(name, value)| (name.clone(), value.clone())),
-        )
-    })?;
-    Ok("".into())
+fn current_url(arguments: &Kwargs) -> Result<Value> {
+    let changes = named(arguments.iter())?
+        .into_iter()
+        .map(|(name, value)| Ok((name, serde_json::to_value(value)?)));
+    Ok(context()?
+        .url()
+        .current(changes.collect::<Result<_>>()?)?
+        .into())
+}
+
+fn language_url(arguments: &Kwargs) -> Result<Value> {
+    Ok(context()?
+        .url()
+        .in_language(only(arguments, &["language"])?.must_get("language")?)?
+        .into())
 }
 
 /// A record as a view has it.
-struct InView<'a>(&'a Value);
+pub(crate) struct InView<'a>(pub(crate) &'a Value);
 
 impl Addressable for InView<'_> {
     fn class(&self) -> &str {

@@ -1,16 +1,18 @@
 //! The bodies of mail, from the templates in `@app/mail`.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, OnceLock, Weak};
 
 use tera::{Kwargs, State, Tera, Value};
 use yiron_core::application::Application;
 use yiron_core::check::{Mistake, Mistakes, Origin};
+use yiron_core::i18n::Translator;
 use yiron_core::mail::{Mailer, Message};
 use yiron_core::{Error, Result};
 
 use super::ViewData;
 use super::files::{self, Files, Source};
-use super::functions::{plain_engine, with_route};
+use super::frame::MAX_DEPTH;
+use super::functions::{named, plain_engine, with_route};
 use crate::url::UrlManager;
 
 /// Makes messages from templates.
@@ -24,6 +26,8 @@ pub trait Compose {
 pub(crate) struct MailTemplates {
     at_boot: OnceLock<Arc<Tera>>,
     urls: Arc<OnceLock<Arc<UrlManager>>>,
+    /// Where the server listens, as a URL.
+    pub(crate) address: Arc<OnceLock<String>>,
 }
 
 impl MailTemplates {
@@ -37,7 +41,7 @@ impl MailTemplates {
                 .for_each(|mistake| plan.report(mistake));
             sources
                 .iter()
-                .for_each(|source| source.expect_routes(plan, app));
+                .for_each(|source| source.expect_names(plan, app, None));
         });
     }
 
@@ -49,17 +53,56 @@ impl MailTemplates {
             "",
             [".html", ".txt"],
         );
+        let address = self.address.clone();
         tera.register_function("url", move |arguments: Kwargs, _: &State| {
-            url(urls.get().map(Arc::as_ref), &arguments).map_err(tera::Error::message)
+            url(urls.get().map(Arc::as_ref), address.get(), &arguments)
+                .map_err(tera::Error::message)
         });
         let sources = files::read(app, &found, mistakes);
-        (Arc::new(files::compile(tera, &sources, mistakes)), sources)
+        let tera = Arc::new_cyclic(|own: &Weak<Tera>| {
+            let own = own.clone();
+            tera.register_function("render", move |arguments: Kwargs, state: &State| {
+                partial(&own, &arguments, state).map_err(tera::Error::message)
+            });
+            files::compile(tera, &sources, mistakes)
+        });
+        (tera, sources)
     }
 }
 
-/// The host comes from config alone. One from a request would let anybody choose where a link leads.
-fn url(urls: Option<&UrlManager>, arguments: &Kwargs) -> Result<Value> {
-    let host = urls.and_then(|urls| Some((urls, urls.host_info()?)));
+/// Another template of the folder, of the same kind as the one that asks.
+fn partial(tera: &Weak<Tera>, arguments: &Kwargs, state: &State) -> Result<Value> {
+    let (mut variables, depth) = (
+        tera::Context::new(),
+        state.get::<usize>("$depth")?.unwrap_or(0) + 1,
+    );
+    let tera = tera.upgrade().filter(|_| depth <= MAX_DEPTH);
+    let tera =
+        tera.ok_or_else(|| Error::internal(format!("views nest more than {MAX_DEPTH} deep")))?;
+    for (name, value) in named(arguments.iter())?
+        .into_iter()
+        .chain([("$depth", &depth.into())])
+    {
+        variables.insert_value(name.to_owned(), value.clone());
+    }
+    let (view, extension): (&str, _) = (
+        arguments.must_get("view")?,
+        if state.autoescaping_enabled() {
+            "html"
+        } else {
+            "txt"
+        },
+    );
+    Ok(Value::safe_string(
+        &tera.render(&format!("{view}.{extension}"), &variables)?,
+    ))
+}
+
+/// The host comes from config, or is the server's own address.
+/// One from a request would let anybody choose where a link leads.
+fn url(urls: Option<&UrlManager>, address: Option<&String>, arguments: &Kwargs) -> Result<Value> {
+    let host =
+        urls.and_then(|urls| Some((urls, urls.host_info().or(address.map(String::as_str))?)));
     let (urls, host) =
         host.ok_or_else(|| Error::internal("a link in a mail needs `url_manager.host_info`"))?;
     let url = with_route(arguments.must_get("route")?, arguments, |route| {
@@ -80,7 +123,7 @@ impl Compose for Mailer {
         let app = self.services().app()?;
         let (templates, urls) = (app.shared::<MailTemplates>(), app.get("url_manager").await?);
         templates.urls.get_or_init(|| urls);
-        let (mut mistakes, variables) = (Mistakes::default(), data.into_variables()?);
+        let (mut mistakes, variables) = (Mistakes::default(), data.into_parts()?.0);
         let at_boot = templates
             .at_boot
             .get()
@@ -103,7 +146,11 @@ impl Compose for Mailer {
             Ok(Some(tera.render(&layout, &variables)?))
         };
         let mut message = Message::new();
-        (message.html, message.text) = (body("html")?, body("txt")?);
+        let i18n = app.get::<yiron_core::i18n::I18n>("i18n").await?;
+        let translator = Translator::of_task().unwrap_or_else(|| i18n.translator(app.language()));
+        (message.html, message.text) = translator
+            .scope(async { Ok::<_, Error>((body("html")?, body("txt")?)) })
+            .await?;
         if message.html.is_none() && message.text.is_none() {
             let why = format!("there is neither `{view}.html` nor `{view}.txt`");
             return Err(Error::internal(

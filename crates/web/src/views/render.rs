@@ -1,185 +1,166 @@
-//! Renders a view and its layout.
-//!
-//! Tera's functions get no handle on the request, so it waits for them in a thread-local frame.
-//! Rendering never yields, so the frame cannot be seen by another request.
-//!
-//! Nor can a function wait. When one asks what takes a query, such as who is signed in, it gets a
-//! stand-in; the questions are answered together afterwards, and the template is rendered again.
-//! For a visitor without a session every answer is there at once.
+//! Renders a view, the layouts around it, and what they have registered.
 
-use std::cell::RefCell;
-use std::collections::HashMap;
-
-use futures_util::FutureExt;
-use futures_util::future::{BoxFuture, try_join_all};
-use tera::Value;
-use yiron_core::check::Origin;
 use yiron_core::{Error, Result};
 
-use super::ViewData;
+use super::frame::{Frame, MAX_DEPTH};
 use super::templates::{Layout, Template};
+use super::{AfterRender, BeforeRender, BeginPage, EndPage, ViewData, ViewName};
 use crate::Context;
+use crate::html::Html;
+use crate::response::Response;
 
-/// A partial that renders itself would otherwise overflow the stack.
-const MAX_DEPTH: usize = 16;
-
-/// Each answer can lead to further questions, but not for ever.
-const MAX_PASSES: usize = 8;
-
-pub(super) struct Frame {
-    pub(super) cx: Context,
-    /// What `set_view` has stored.
-    pub(super) view: tera::Map,
-    /// The templates being rendered, outermost first.
-    open: Vec<Template>,
-    answers: HashMap<String, Value>,
-    questions: HashMap<String, BoxFuture<'static, Result<Value>>>,
+#[derive(Clone, Copy, PartialEq)]
+enum Extent {
+    View,
+    WithAssets,
+    WithLayout,
 }
 
-thread_local!(static FRAME: RefCell<Option<Frame>> = const { RefCell::new(None) });
-
-pub(super) fn with_frame<R>(use_it: impl FnOnce(&mut Frame) -> R) -> Result<R> {
-    FRAME
-        .with_borrow_mut(|frame| frame.as_mut().map(use_it))
-        .ok_or_else(|| Error::internal("no view is being rendered"))
-}
-
-/// The answer to a question that a template has, or until there is one `stand_in`.
-pub(super) fn ask<F>(
-    question: String,
-    stand_in: Value,
-    find: impl FnOnce(Context) -> F,
-) -> Result<Value>
-where
-    F: Future<Output = Result<Value>> + Send + 'static,
-{
-    let (cx, answer, is_open) = with_frame(|frame| {
-        (
-            frame.cx.clone(),
-            frame.answers.get(&question).cloned(),
-            frame.questions.contains_key(&question),
-        )
-    })?;
-    if answer.is_some() || is_open {
-        return Ok(answer.unwrap_or(stand_in));
+impl Context {
+    /// Renders a view inside the layout. `view` is in the controller's folder, `/post/view` in its
+    /// module's, `//post/view` in the application's, and `@app/parts/view` at that alias.
+    pub async fn render(&self, view: impl Into<ViewName>, data: ViewData) -> Result<Response> {
+        page(self, view.into(), data, Extent::WithLayout).await
     }
-    let mut finding = find(cx).boxed();
-    let answer = (&mut finding).now_or_never().transpose()?;
-    with_frame(|frame| match &answer {
-        Some(answer) => drop(frame.answers.insert(question, answer.clone())),
-        None => drop(frame.questions.insert(question, finding)),
-    })?;
-    Ok(answer.unwrap_or(stand_in))
+
+    /// Renders a view without the layout, and without what it registers.
+    pub async fn render_partial(
+        &self,
+        view: impl Into<ViewName>,
+        data: ViewData,
+    ) -> Result<Response> {
+        page(self, view.into(), data, Extent::View).await
+    }
+
+    /// Renders a view without the layout, with the styles and scripts that it registers around it.
+    pub async fn render_ajax(&self, view: impl Into<ViewName>, data: ViewData) -> Result<Response> {
+        page(self, view.into(), data, Extent::WithAssets).await
+    }
+
+    /// Chooses the layout for this request.
+    pub fn set_layout(&self, layout: impl Into<ViewName>) {
+        let name = layout.into().text.into_owned();
+        self.state(|state| state.layout = Some(Some(name)));
+    }
+
+    /// Leaves the layout out for this request.
+    pub fn remove_layout(&self) {
+        self.state(|state| state.layout = Some(None));
+    }
+
+    /// The theme of this request.
+    pub fn theme(&self) -> Option<String> {
+        let default = || {
+            Some(self.site().0.templates.default_theme())
+                .filter(|it| !it.is_empty())
+                .map(str::to_owned)
+        };
+        self.state(|state| state.theme.clone())
+            .unwrap_or_else(default)
+    }
+
+    /// Chooses one of `view.themes` for this request, or none. Any other name is a 400.
+    pub fn set_theme(&self, theme: Option<&str>) -> Result<()> {
+        if theme.is_some_and(|name| !self.site().0.templates.has_theme(name)) {
+            return Err(Error::bad_request("There is no such theme."));
+        }
+        self.state(|state| state.theme = Some(theme.map(str::to_owned)));
+        Ok(())
+    }
 }
 
-pub(crate) async fn page(
-    cx: &Context,
-    view: &str,
-    data: ViewData,
-    has_layout: bool,
-) -> Result<String> {
-    let (mut frame, endpoint) = (Frame::new(cx), cx.endpoint());
-    let controller = endpoint.as_ref().map(|endpoint| &*endpoint.controller);
-    let content = frame
-        .settle(Template::view(controller, view), data.into_variables()?)
+async fn page(cx: &Context, view: ViewName, data: ViewData, extent: Extent) -> Result<Response> {
+    let (mut frame, endpoint, site) = (Frame::new(cx), cx.endpoint(), &cx.site().0);
+    let (controller, events) = (
+        endpoint.as_ref().map(|it| &*it.controller),
+        site.view.events(),
+    );
+    let template = Template::view(controller, &view.text);
+    if view.is_requested {
+        let found = site.templates.locate(&template).map_err(Error::internal)?;
+        frame
+            .engine(&found.module)?
+            .contains_template(&found.name)
+            .then_some(())
+            .ok_or_else(Error::not_found)?;
+    }
+    if extent != Extent::View && events.has_handlers::<BeginPage>() {
+        events.trigger(BeginPage { cx: cx.clone() }).await?;
+    }
+    cx.state(|state| (state.registered.is_in_layout, state.registered.next_layout) = (false, None));
+    let mut output = with_events(&mut frame, template, data).await?;
+    if extent == Extent::View {
+        return Ok(Response::html(output));
+    }
+    let usual = || match cx.state(|state| state.layout.clone()) {
+        Some(name) => Layout::of(cx.module().unique_id(), name.as_deref()),
+        None => Layout(site.templates.layout(controller)),
+    };
+    let chosen = || cx.state(|state| state.registered.next_layout.take());
+    let (mut layout, mut depth) = (
+        (extent == Extent::WithLayout).then(|| chosen().unwrap_or_else(usual)),
+        0,
+    );
+    while let Some(Layout(Some(template))) = layout {
+        depth += 1;
+        if depth > MAX_DEPTH {
+            return Err(Error::internal(format!(
+                "layouts nest more than {MAX_DEPTH} deep"
+            )));
+        }
+        cx.state(|state| state.registered.is_in_layout = true);
+        output = with_events(
+            &mut frame,
+            template,
+            ViewData::new().with_value("content", output.into_value()),
+        )
         .await?;
-    let layout = match cx.state(|state| state.layout.clone()) {
-        Some(name) => Layout::of(cx.module().unique_id(), name.as_deref()).0,
-        None => cx.site().0.templates.layout(controller),
-    };
-    let Some(layout) = layout.filter(|_| has_layout) else {
-        return Ok(content);
-    };
-    let mut variables = tera::Context::new();
-    variables.insert_value("content", Value::safe_string(&content));
-    variables.insert_value("view", frame.view.clone().into());
-    frame.settle(layout, variables).await
+        layout = chosen();
+    }
+    if events.has_handlers::<EndPage>() {
+        output = events
+            .trigger(EndPage {
+                cx: cx.clone(),
+                output,
+            })
+            .await?
+            .into_inner()
+            .output;
+    }
+    Ok(Response::html(cx.view().complete(output.into())?))
 }
 
-impl Frame {
-    /// Renders a template until it has no open question.
-    async fn settle(&mut self, template: Template, mut variables: tera::Context) -> Result<String> {
-        let view = self.view.clone();
-        for _ in 0..MAX_PASSES {
-            let output = self.enter(|cx| render(cx, template.clone(), &mut variables));
-            // An error may be only a stand-in's fault.
-            if self.questions.is_empty() {
-                return output;
-            }
-            let (questions, findings): (Vec<_>, Vec<_>) = self.questions.drain().unzip();
-            self.answers
-                .extend(questions.into_iter().zip(try_join_all(findings).await?));
-            self.view.clone_from(&view);
+async fn with_events(frame: &mut Frame, template: Template, mut data: ViewData) -> Result<Html> {
+    let cx = frame.cx.clone();
+    let events = cx.site().0.view.events();
+    if events.has_handlers::<BeforeRender>() {
+        let event = events
+            .trigger(BeforeRender {
+                cx: cx.clone(),
+                template: template.name.clone(),
+                data,
+            })
+            .await?;
+        if event.is_cancelled() {
+            return Ok(Html::default());
         }
-        Err(Error::internal(format!(
-            "`{}` still has new questions after {MAX_PASSES} passes",
-            template.name
-        )))
+        data = event.into_inner().data;
     }
-
-    /// Lends itself to the thread while `work` runs, and takes itself back even after a panic.
-    fn enter<T>(&mut self, work: impl FnOnce(&Context) -> T) -> T {
-        struct Lent<'f>(&'f mut Frame, Option<Frame>);
-        impl Drop for Lent<'_> {
-            fn drop(&mut self) {
-                if let Some(frame) = FRAME.replace(self.1.take()) {
-                    *self.0 = frame;
-                }
-            }
-        }
-        let empty = Self::new(&self.cx);
-        let outer = FRAME.replace(Some(std::mem::replace(self, empty)));
-        let lent = Lent(self, outer);
-        work(&lent.0.cx)
+    let mut variables = data.into_variables(&cx)?;
+    if !variables.contains_key("view") {
+        variables.insert_value("view", cx.view().params().into());
     }
-
-    fn new(cx: &Context) -> Self {
-        let (view, open, answers, questions) = Default::default();
-        Self {
+    let output = Html::raw(frame.settle(template.clone(), variables).await?);
+    if !events.has_handlers::<AfterRender>() {
+        return Ok(output);
+    }
+    Ok(events
+        .trigger(AfterRender {
             cx: cx.clone(),
-            view,
-            open,
-            answers,
-            questions,
-        }
-    }
-}
-
-/// Renders a view from inside another.
-pub(super) fn partial(view: &str, mut variables: tera::Context) -> Result<String> {
-    let (cx, outer) = with_frame(|frame| {
-        (
-            frame.cx.clone(),
-            frame
-                .open
-                .last()
-                .cloned()
-                .filter(|_| frame.open.len() < MAX_DEPTH),
-        )
-    })?;
-    let outer =
-        outer.ok_or_else(|| Error::internal(format!("views nest more than {MAX_DEPTH} deep")))?;
-    render(
-        &cx,
-        outer.resolve(view, cx.module().unique_id()),
-        &mut variables,
-    )
-}
-
-fn render(cx: &Context, template: Template, variables: &mut tera::Context) -> Result<String> {
-    let (app, templates) = (cx.app(), &cx.site().0.templates);
-    let tera = templates.tera(app, &template.module)?;
-    if !tera.contains_template(&template.name)
-        && let Some(mistake) = templates.missing(&template, &Origin::new("render"))
-    {
-        return Err(Error::internal(mistake.to_string()));
-    }
-    let language = cx.language();
-    if language != app.language() && !variables.contains_key("app") {
-        variables.insert_value("app", super::functions::app_variable(app, &language));
-    }
-    with_frame(|frame| frame.open.push(template.clone()))?;
-    let output = tera.render(&template.name, variables);
-    with_frame(|frame| frame.open.pop())?;
-    Ok(output?)
+            template: template.name,
+            output,
+        })
+        .await?
+        .into_inner()
+        .output)
 }

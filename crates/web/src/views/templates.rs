@@ -1,34 +1,38 @@
-//! Loads and checks the templates of each module, and finds the one that a name stands for.
+//! Finds the template that a name stands for.
 
 use std::collections::HashMap;
+use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
 use parking_lot::Mutex;
 use tera::Tera;
-use yiron_core::Result;
+use yiron_core::aliases::Aliases;
 use yiron_core::application::{Application, ModuleHandle};
 use yiron_core::check::{Mistake, Mistakes, Origin};
 use yiron_core::config::Config;
 use yiron_core::di::Plan;
+use yiron_core::{Error, Result};
 
-use super::files::{Files, compile, read};
-use super::functions::engine;
+use super::folders::{Folder, Setup};
 use crate::controllers::table::Mounted;
 use crate::url::rules::join;
 
-/// Each module has a Tera of its own, so its includes work under whatever id it is mounted.
+/// Every template of the application. No name leads to any other file.
 #[derive(Default)]
-pub(crate) struct Templates(OnceLock<HashMap<String, Folder>>);
-
-struct Folder {
-    module: ModuleHandle,
-    layout: Option<Layout>,
-    at_boot: Arc<Tera>,
-    /// The files as they last were, for a debug build to see that they have changed.
-    latest: Mutex<(Files, Arc<Tera>)>,
+pub(crate) struct Templates {
+    pub(super) setup: Mutex<Setup>,
+    loaded: OnceLock<Loaded>,
 }
 
-/// A template: the unique id of its module, and its name there.
+struct Loaded {
+    setup: Setup,
+    aliases: Aliases,
+    /// By the unique id of the module, or for one of `view.paths` by `@` and its number.
+    folders: HashMap<String, Folder>,
+    layouts: HashMap<String, Layout>,
+}
+
+/// A template: the unique id of its module and its name there, or a name that starts with an alias.
 #[derive(Clone)]
 pub(crate) struct Template {
     pub(super) module: String,
@@ -40,11 +44,12 @@ pub(crate) struct Template {
 pub(crate) struct Layout(pub(super) Option<Template>);
 
 impl Template {
-    /// `//name` is the application's, `/name` the module's, and any other is beside `self`.
+    /// `//name` is the application's, `/name` the module's, and any other without an alias is beside `self`.
     pub(super) fn resolve(&self, name: &str, module: &str) -> Self {
         let (module, name) = match name.strip_prefix('/') {
             Some(name) if name.starts_with('/') => ("", join("", &name[1..])),
             Some(name) => (module, name.to_owned()),
+            None if name.starts_with('@') => ("", name.to_owned()),
             None => (
                 self.module.as_str(),
                 join(self.name.rsplit_once('/').map_or("", |it| it.0), name),
@@ -116,34 +121,49 @@ impl Layout {
 
 impl Templates {
     pub(crate) fn assemble(app: &Application) {
-        let mut folders = HashMap::new();
-        for module in crate::plugin::all_modules(app) {
-            let (files, mut mistakes) = (list(&module), Mistakes::default());
-            let sources = read(app, &files, &mut mistakes);
-            let tera = Arc::new(compile(engine(app), &sources, &mut mistakes));
-            let layout = app.plan(&module, |plan| {
+        let templates = app.shared::<Self>();
+        let (setup, aliases) = (templates.setup.lock().clone(), app.aliases().clone());
+        let (mut folders, mut layouts, modules) = (
+            HashMap::new(),
+            HashMap::new(),
+            crate::plugin::all_modules(app),
+        );
+        let own = modules.iter().map(|it| {
+            (
+                it.unique_id().to_owned(),
+                it,
+                [it.view_path(), it.layout_path()].map(Path::to_owned),
+            )
+        });
+        let further = setup
+            .paths
+            .iter()
+            .enumerate()
+            .map(|(at, it)| (format!("@{at}"), &**app, [it.clone(), it.join("layouts")]));
+        for (id, module, [views, layout_path]) in own.chain(further) {
+            let mut mistakes = Mistakes::default();
+            let (folder, sources) =
+                Folder::load(app, &setup, [&views, &layout_path], &mut mistakes);
+            app.plan(module, |plan| {
                 mistakes
                     .into_iter()
                     .for_each(|mistake| plan.report(mistake));
                 sources
                     .iter()
-                    .for_each(|source| source.expect_routes(plan, &module));
-                module
+                    .for_each(|source| source.expect_names(plan, module, Some(&id)));
+                let layout = module
                     .setting("layout")
-                    .and_then(|value| Layout::read(plan, &module, value))
+                    .and_then(|value| Layout::read(plan, module, value));
+                layouts.extend(layout.map(|layout| (id.clone(), layout)));
             });
-            let id = module.unique_id().to_owned();
-            folders.insert(
-                id,
-                Folder {
-                    module,
-                    layout,
-                    at_boot: tera.clone(),
-                    latest: Mutex::new((files, tera)),
-                },
-            );
+            folders.insert(id, folder);
         }
-        app.shared::<Self>().0.get_or_init(|| folders);
+        templates.loaded.get_or_init(|| Loaded {
+            setup,
+            aliases,
+            folders,
+            layouts,
+        });
     }
 
     /// Reports at the end of the boot check if the view, or its layout, does not exist.
@@ -167,26 +187,73 @@ impl Templates {
         });
     }
 
-    fn folder(&self, module: &str) -> Option<&Folder> {
-        self.0.get()?.get(module)
+    /// The folder of a template, and its name there.
+    pub(super) fn locate(&self, template: &Template) -> Result<Template, String> {
+        let Some(loaded) = self.loaded.get().filter(|_| template.name.starts_with('@')) else {
+            return Ok(template.clone());
+        };
+        let path = loaded
+            .aliases
+            .get(&template.name)
+            .map_err(|unknown| unknown.to_string())?;
+        let fitting = loaded
+            .folders
+            .iter()
+            .filter_map(|(id, it)| Some((it.name_of(Path::new(&path))?, id)));
+        let found = fitting
+            .min_by_key(|(name, id)| (name.len(), *id))
+            .map(|(name, id)| Template {
+                module: id.clone(),
+                name,
+            });
+        found.ok_or_else(|| {
+            format!(
+                "`{}` is in no folder of views; add its folder to `view.paths`",
+                template.name
+            )
+        })
+    }
+
+    /// The theme that a request has unless it chooses one. Empty for none.
+    pub(super) fn default_theme(&self) -> &str {
+        self.loaded
+            .get()
+            .and_then(|it| it.setup.theme.as_deref())
+            .unwrap_or_default()
+    }
+
+    pub(super) fn has_theme(&self, name: &str) -> bool {
+        self.loaded
+            .get()
+            .is_some_and(|it| it.setup.themes.contains_key(name))
     }
 
     pub(super) fn missing(&self, template: &Template, at: &Origin) -> Option<Mistake> {
-        let folder = self.folder(&template.module)?;
-        let files = &folder.latest.lock().0;
-        let is_layout = template.name.starts_with("layouts/");
-        let place = if is_layout {
-            folder.module.layout_path()
-        } else {
-            folder.module.view_path()
-        };
-        let message = format!(
-            "there is no template `{}`; it belongs in {}",
-            template.name,
-            place.display()
-        );
-        (!files.contains_key(&template.name))
-            .then(|| Mistake::new(at, message).suggest(&template.name, files.keys()))
+        self.missing_in(self.default_theme(), template, at)
+    }
+
+    /// For a name in a template, which may itself be a theme's.
+    pub(super) fn missing_everywhere(&self, template: &Template, at: &Origin) -> Option<Mistake> {
+        let mut themes = self.loaded.get()?.setup.themes.keys();
+        self.missing(template, at)
+            .filter(|_| themes.all(|theme| self.missing_in(theme, template, at).is_some()))
+    }
+
+    pub(super) fn missing_in(
+        &self,
+        theme: &str,
+        template: &Template,
+        at: &Origin,
+    ) -> Option<Mistake> {
+        match self.locate(template) {
+            Ok(Template { module, name }) => self
+                .loaded
+                .get()?
+                .folders
+                .get(&module)?
+                .missing(theme, &name, at),
+            Err(why) => Some(Mistake::new(at, why)),
+        }
     }
 
     fn chosen_layout<'t>(&'t self, controller: Option<&'t Mounted>) -> Option<&'t Layout> {
@@ -196,7 +263,7 @@ impl Templates {
             .map(ModuleHandle::unique_id);
         let mut inherited = modules
             .chain([""])
-            .filter_map(|id| self.folder(id)?.layout.as_ref());
+            .filter_map(|id| self.loaded.get()?.layouts.get(id));
         controller
             .and_then(|it| it.layout.as_ref())
             .or_else(|| inherited.next())
@@ -210,34 +277,12 @@ impl Templates {
             .0
     }
 
-    /// The templates of a module. A debug build reads them again if a file has changed.
-    pub(super) fn tera(&self, app: &Application, module: &str) -> Result<Arc<Tera>> {
-        let folder = self
-            .folder(module)
-            .ok_or_else(|| yiron_core::Error::internal("the module has no views"))?;
-        if !cfg!(debug_assertions) {
-            return Ok(folder.at_boot.clone());
-        }
-        let (files, mut latest) = (list(&folder.module), folder.latest.lock());
-        if files != latest.0 {
-            let mut mistakes = Mistakes::default();
-            let tera = compile(
-                engine(app),
-                &read(app, &files, &mut mistakes),
-                &mut mistakes,
-            );
-            *latest = (files, Arc::new(mistakes.or(tera)?));
-        }
-        Ok(latest.1.clone())
+    pub(super) fn tera(&self, app: &Application, folder: &str, theme: &str) -> Result<Arc<Tera>> {
+        let found = self
+            .loaded
+            .get()
+            .and_then(|it| Some((it.folders.get(folder)?, &it.setup)));
+        let (folder, setup) = found.ok_or_else(|| Error::internal("the module has no views"))?;
+        folder.tera(app, setup, theme)
     }
-}
-
-fn list(module: &ModuleHandle) -> Files {
-    let mut found = Files::new();
-    for (folder, prefix) in [(module.view_path(), ""), (module.layout_path(), "layouts/")] {
-        // The layouts are those of `layout_path` alone, wherever it is.
-        found.retain(|name, _| !name.starts_with("layouts/"));
-        super::files::list(&mut found, folder, prefix, [".html", ".xml"]);
-    }
-    found
 }

@@ -4,22 +4,27 @@ use tera::{Kwargs, Value};
 use yiron_core::__private::for_view;
 use yiron_core::Result;
 
-use super::Html;
+use super::frame::{ask, context};
 use super::functions::{Function, named};
-use super::render::{ask, with_frame};
+use crate::Context;
+use crate::html::{Html, Input};
 
-pub(super) const FUNCTIONS: [(&str, Function); 5] = [
+pub(super) const FUNCTIONS: [(&str, Function); 6] = [
     ("user", user),
     ("can", can),
     ("flashes", flashes),
     ("csrf_token", csrf_token),
     ("csrf_field", csrf_field),
+    ("register_csrf", register_csrf),
 ];
 
 fn user(_: &Kwargs) -> Result<Value> {
     ask("user".to_owned(), Value::none(), |cx| async move {
         let identity = cx.user().any_identity().await?;
-        Ok(for_view(|| Value::try_from_serializable(&identity))?)
+        let mut models = Default::default();
+        let identity = for_view(&mut models, || Value::try_from_serializable(&identity))?;
+        cx.state(|state| state.models.extend(models));
+        Ok(identity)
     })
 }
 
@@ -29,9 +34,7 @@ fn can(arguments: &Kwargs) -> Result<Value> {
         .into_iter()
         .filter(|(name, _)| *name != "permission");
     let params = params.map(|(name, value)| Ok((name.to_owned(), serde_json::to_value(value)?)));
-    let mut params = serde_json::Value::Object(params.collect::<Result<_>>()?);
-    // Tera's tables have no order, and the question has to read the same on the next pass.
-    params.sort_all_objects();
+    let params = serde_json::Value::Object(params.collect::<Result<_>>()?);
     ask(
         format!("can {name} {params}"),
         false.into(),
@@ -40,7 +43,10 @@ fn can(arguments: &Kwargs) -> Result<Value> {
 }
 
 fn flashes(arguments: &Kwargs) -> Result<Value> {
-    let kind: Option<String> = arguments.get("kind")?;
+    take_flashes(super::functions::only(arguments, &["kind"])?.get("kind")?)
+}
+
+pub(crate) fn take_flashes(kind: Option<String>) -> Result<Value> {
     ask(
         format!("flashes {kind:?}"),
         Vec::<Value>::new().into(),
@@ -53,16 +59,33 @@ fn flashes(arguments: &Kwargs) -> Result<Value> {
 }
 
 fn csrf_token(_: &Kwargs) -> Result<Value> {
-    Ok(with_frame(|frame| frame.cx.csrf_token())??.into())
+    Ok(context()?.csrf_token()?.into())
 }
 
 fn csrf_field(_: &Kwargs) -> Result<Value> {
-    let cx = with_frame(|frame| frame.cx.clone())?;
-    let (name, token) = (
-        Html::escape(&cx.site().0.request.csrf.param),
-        cx.csrf_token()?,
-    );
-    Ok(Value::safe_string(&format!(
-        r#"<input type="hidden" name="{name}" value="{token}">"#
-    )))
+    Ok(csrf_input(&context()?)?.into_value())
+}
+
+pub(crate) fn csrf_input(cx: &Context) -> Result<Html> {
+    Ok(Input::new("hidden", &cx.site().0.request.csrf.param)
+        .value(cx.csrf_token()?)
+        .into())
+}
+
+/// For `data-method` links and your own scripts.
+fn register_csrf(_: &Kwargs) -> Result<Value> {
+    let cx = context()?;
+    for (name, content) in [
+        ("csrf-param", cx.site().0.request.csrf.param.clone()),
+        ("csrf-token", cx.csrf_token()?),
+    ] {
+        cx.view().register_meta(
+            &crate::html::Attributes::new()
+                .with("name", name)
+                .with("content", content),
+            None,
+        );
+    }
+    cx.view().register_bundle("yiron");
+    Ok("".into())
 }

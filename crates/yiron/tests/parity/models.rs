@@ -120,3 +120,44 @@ fn scenarios() {
         compare(&actual, &case["expect"])
     });
 }
+
+/// Writes the cases whose rules a browser has, with the server's messages, for the browser suite.
+#[test]
+fn validators_for_a_browser() {
+    let file: Value = serde_json::from_str(include_str!("cases/validators.json")).unwrap();
+    let mut cases = Vec::new();
+    for case in items(&file["cases"]) {
+        let (values, specs) = (
+            case["attributes"].as_object().unwrap(),
+            items(&case["rules"]),
+        );
+        let add = |model: DynamicModel, spec: &Value| {
+            model.with_rule(texts(&spec["attributes"]), rule(spec).unwrap())
+        };
+        let mut model = specs.iter().fold(DynamicModel::new("", values.keys()), add);
+        let fields: Vec<_> = values.keys().map(|name| json!({ "name": name, "attribute": name, "rules": model.browser_rules(name) })).collect();
+        let described: usize = fields.iter().map(|it| items(&it["rules"]).len()).sum();
+        if described
+            == specs
+                .iter()
+                .map(|it| items(&it["attributes"]).len())
+                .sum::<usize>()
+        {
+            fill(&mut model, &case["attributes"]);
+            let runtime = tokio::runtime::Builder::new_current_thread()
+                .build()
+                .unwrap();
+            assert_eq!(
+                runtime.block_on(model.validate(())).unwrap(),
+                case["expect"]["valid"]
+            );
+            cases.push(json!({ "name": case["name"], "fields": fields, "values": values, "errors": model.errors() }));
+        }
+    }
+    assert!(cases.len() > 160, "{}", cases.len());
+    std::fs::write(
+        concat!(env!("CARGO_TARGET_TMPDIR"), "/browser-validators.json"),
+        json!(cases).to_string(),
+    )
+    .unwrap();
+}

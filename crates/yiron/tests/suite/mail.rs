@@ -147,7 +147,8 @@ async fn by_default_mail_goes_to_files() {
 #[tokio::test]
 async fn views_make_the_bodies_and_a_link_never_has_the_requests_host() {
     let files = folder(&[
-        ("mail/hello.html", "{{ name }}"),
+        ("mail/hello.html", "{{ render(view='_name', name=name) }}"),
+        ("mail/_name.html", "{{ name }}"),
         (
             "mail/hello.txt",
             "{{ name }} {{ url(route='/site/index', a=1, b=2) }}",

@@ -4,6 +4,7 @@
 
 mod auth;
 mod data;
+mod i18n;
 mod inflector;
 mod kernel;
 mod log;
@@ -13,5 +14,6 @@ mod mail;
 mod models;
 mod security;
 mod seeded;
+mod ui;
 mod url_properties;
 mod web;

@@ -44,11 +44,12 @@ impl ActiveRecord for Author {
             [name, email, bio] => trim(),
             [name, email] => required(),
             name => string().max(100),
-            email => filter(|email: String| email.to_lowercase()),
             email => email(),
+            email => filter(|email: String| email.to_lowercase()),
             email => unique(),
             bio => string().max(2000),
             slug => safe(),
+            password => required().on("signup"),
             password => string().min(8),
         ]
     }

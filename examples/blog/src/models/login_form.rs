@@ -40,7 +40,7 @@ impl LoginForm {
         let Some(mut author) = author.filter(|_| is_right) else {
             self.add_error(
                 Self::PASSWORD,
-                "The email address or the password is wrong.",
+                t!("The email address or the password is wrong."),
             );
             return Ok(false);
         };

@@ -21,6 +21,8 @@ pub struct Model {
     #[attribute(hint = "Written in Markdown.")]
     pub body: String,
     pub status: Status,
+    /// The name of its image among the uploads.
+    pub cover_file: Option<String>,
     pub published_at: Option<DateTimeUtc>,
     pub created_at: DateTimeUtc,
     pub updated_at: DateTimeUtc,
@@ -87,6 +89,13 @@ impl Post {
             .filter(Column::Status.eq(Status::Published))
             .order_by_desc(Column::PublishedAt)
             .order_by_desc(Column::Id)
+    }
+
+    /// The published posts with this text in their title or body.
+    pub fn containing(text: &str) -> Query<Self> {
+        Self::published().filter_where(Where::any(
+            [Column::Title, Column::Body].map(|it| Where::contains(it, text.trim())),
+        ))
     }
 
     /// The drafts of an author, the last changed first.

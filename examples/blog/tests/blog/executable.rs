@@ -62,7 +62,12 @@ fn drafts_and_bad_addresses_get_the_blogs_own_error_page() {
         server.get("/john-doe//post-title-slug/?a=1"),
         (301, "/john-doe/post-title-slug?a=1".to_owned())
     );
-    assert!(server.get("/posts/0").1.contains("Page 1 of 3"));
+    assert!(
+        server
+            .get("/posts/0")
+            .1
+            .contains(r#"data-page="1" aria-current"#)
+    );
     assert!(
         server
             .get("/posts/99999999999999999999")
@@ -168,7 +173,7 @@ fn generated_fixtures_make_a_site_of_their_own() {
         Some(1)
     );
     blog.output(&["fixture/load", "post", "--interactive=0"]);
-    assert!(blog.serve().get("/").1.contains("Page 1 of 3"));
+    assert!(blog.serve().get("/").1.contains(r#"data-page="3""#));
     assert!(
         blog.output(&["migrate/create", "add_likes"])
             .contains("_add_likes.rs\nDeclare `mod m")
@@ -188,7 +193,7 @@ fn a_bad_config_lists_every_mistake_and_exits_with_1() {
         ("APP__COMPONENTS__URL_MANAGER__enablePrettyUrl", "true"),
         ("APP__COMPONENTS__URL_MANAGER__RULES__1__ROUTE", "post/indx"),
         (
-            "APP__COMPONENTS__URL_MANAGER__RULES__3__RULES__3__MODEL_CLASS",
+            "APP__COMPONENTS__URL_MANAGER__RULES__4__RULES__3__MODEL_CLASS",
             "Autor",
         ),
         ("DATABASE_URL", "postgress://me:hunter2@localhost/blog"),
@@ -267,5 +272,13 @@ fn roles_are_assigned_from_the_command_line() {
     assert_eq!(
         blog.run(&["rbac/assign", "king", "52"]).status.code(),
         Some(1)
+    );
+}
+
+#[test]
+fn every_message_has_its_russian() {
+    assert_eq!(
+        Blog::with(&[]).output(&["message/extract"]),
+        "ru/app: 0 added, 0 untranslated, 0 not found in the code"
     );
 }

@@ -74,3 +74,76 @@ async fn an_author_writes_renames_and_deletes_a_post() {
     );
     assert_eq!(outcome(guest.get("/sarah-jane/black-tea")).await, "404");
 }
+
+#[tokio::test]
+async fn a_cover_is_checked_stored_under_a_safe_name_and_kept() {
+    let john = signed_in(&guest().await, "john").await;
+    let send = async |name: &str, content: Vec<u8>| {
+        john.post("/post-title-slug/edit")
+            .file("Post[cover]", name, content)
+            .await
+            .unwrap()
+    };
+    let image = john.get("/site/captcha").await.unwrap().bytes().to_vec();
+    assert!(
+        send("x.png", b"<html><script>".to_vec())
+            .await
+            .text()
+            .contains("is not what its name says")
+    );
+    assert!(
+        send("x.png", [image.clone(), vec![0; 5 << 20]].concat())
+            .await
+            .text()
+            .contains("is larger than 5 MiB")
+    );
+    assert_eq!(send("../x.png", image.clone()).await.status(), 302);
+    john.post("/post-title-slug/edit")
+        .form([("Post[tags]", "Tea, tea, walking,")])
+        .await
+        .unwrap();
+    assert_eq!(
+        john.get("/post-title-slug/cover").await.unwrap().bytes()[..],
+        image[..]
+    );
+    assert_eq!(
+        john.app()
+            .runtime_path()
+            .join("covers")
+            .read_dir()
+            .unwrap()
+            .count(),
+        1
+    );
+    assert!(
+        page(&john, "/post-title-slug/edit")
+            .await
+            .contains(r#"value="Walking, Tea""#)
+    );
+}
+
+#[tokio::test]
+async fn readers_search_and_choose_their_language() {
+    let reader = guest().await;
+    assert!(
+        page(&reader, "/?q=nine+minutes")
+            .await
+            .contains("0 posts with “nine minutes”")
+    );
+    let asked = reader
+        .get("/nobody")
+        .header("accept-language", "ru-RU")
+        .await
+        .unwrap();
+    assert!(asked.text().contains("По этому адресу нет страницы."));
+    reader.get("/?_lang=ru").await.unwrap();
+    assert!(page(&reader, "/john-doe").await.contains(" записей"));
+    assert!(
+        reader
+            .post("/post-title-slug/comment")
+            .await
+            .unwrap()
+            .text()
+            .contains("Заполните поле «Имя».")
+    );
+}

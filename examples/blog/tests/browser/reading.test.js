@@ -1,35 +1,11 @@
-// The reading pages in Chromium. BLOG names the executable; CHROMIUM the browser, if not on PATH.
+// The reading pages in Chromium.
 const assert = require("node:assert/strict");
-const { execFileSync, spawn } = require("node:child_process");
-const { once } = require("node:events");
-const { mkdtempSync, rmSync } = require("node:fs");
-const { tmpdir } = require("node:os");
-const { join } = require("node:path");
-const { createInterface } = require("node:readline");
-const { after, before, test } = require("node:test");
-const { chromium } = require("playwright-core");
+const { test } = require("node:test");
 
-const runtime = mkdtempSync(join(tmpdir(), "blog-"));
-let blog, browser, baseURL;
-
-before(async () => {
-  const env = { APP_ENV: "dev", APP__RUNTIME_PATH: runtime };
-  blog = spawn(process.env.BLOG, ["serve", "--port", "0"], { env, stdio: ["ignore", "pipe", "ignore"] });
-  const [line] = await once(createInterface(blog.stdout), "line", { signal: AbortSignal.timeout(60_000) });
-  baseURL = line.match(/http:\S+/)[0];
-  const executablePath = process.env.CHROMIUM ?? execFileSync("which", ["chromium"], { encoding: "utf8" }).trim();
-  browser = await chromium.launch({ executablePath });
-});
-
-after(async () => {
-  await browser?.close();
-  blog?.kill("SIGKILL");
-  rmSync(runtime, { recursive: true, force: true });
-});
+const site = require("../../../../crates/yiron/tests/browser/support.js").site("blog");
 
 test("a reader gets from the home page to a post, its author and a tag without JavaScript", async () => {
-  const page = await browser.newPage({ baseURL, javaScriptEnabled: false });
-  await page.goto("/");
+  const page = await site.open("/", { javaScriptEnabled: false });
   await page.click("a[rel=next]");
   await page.waitForURL("/posts/2");
   const title = await page.textContent("article h2 a");
@@ -45,8 +21,7 @@ test("a reader gets from the home page to a post, its author and a tag without J
 });
 
 test("the first stop of the keyboard skips to the content", async () => {
-  const page = await browser.newPage({ baseURL });
-  await page.goto("/");
+  const page = await site.open("/");
   await page.keyboard.press("Tab");
   await page.keyboard.press("Enter");
   assert.equal(await page.evaluate(() => document.activeElement.id), "main");
@@ -55,8 +30,8 @@ test("the first stop of the keyboard skips to the content", async () => {
 test("pages fit a phone, and follow its light or dark setting", async () => {
   const textColours = new Set();
   for (const colorScheme of ["light", "dark"]) {
-    const page = await browser.newPage({ baseURL, colorScheme, viewport: { width: 360, height: 740 } });
-    for (const path of ["/", "/john-doe", "/john-doe/post-title-slug", "/no-such-page"]) {
+    const page = await site.open("/", { colorScheme, viewport: { width: 360, height: 740 } });
+    for (const path of ["/", "/john-doe", "/john-doe/post-title-slug", "/contact", "/no-such-page"]) {
       await page.goto(path);
       assert.ok(await page.evaluate(() => document.documentElement.scrollWidth <= innerWidth), path);
     }

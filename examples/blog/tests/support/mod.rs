@@ -139,14 +139,14 @@ pub fn assert_every_link_is_a_working_slug_url(server: &Server) {
         let (status, page) = server.get(&path);
         assert_eq!(status, 200, "{path}");
         assert!(!path.contains("id=") && !page.contains("Draft"), "{path}");
-        posts += usize::from(page.contains(r#"<article class="post">"#));
+        posts += usize::from(page.contains(r#"id="comments""#));
         for link in page
             .split("href=\"")
             .skip(1)
             .filter_map(|rest| rest.split('"').next())
         {
             let link = link.strip_prefix(&server.url).unwrap_or(link);
-            if link.starts_with('/') && seen.insert(link.to_owned()) {
+            if link.starts_with('/') && !link.contains("_lang=") && seen.insert(link.to_owned()) {
                 queue.push(link.to_owned());
             }
         }
@@ -157,7 +157,7 @@ pub fn assert_every_link_is_a_working_slug_url(server: &Server) {
         "/john-doe?page=2",
         "/john-doe/tag-slug",
         "/sarah-jane/post-title-slug",
-        "/css/site.css",
+        "/about",
     ] {
         assert!(seen.contains(path), "{path}");
     }

@@ -288,4 +288,8 @@ impl Validator for DateValidator {
             .find(|text| reader.read(text).is_none())?;
         Some(format!("`{unread}` is not written as `{}`", self.format))
     }
+
+    fn changes_value(&self) -> bool {
+        true
+    }
 }

@@ -8,6 +8,7 @@ pub mod database;
 mod fixtures;
 mod garage;
 mod lifecycle;
+mod messages;
 mod migrations;
 mod providers;
 mod queries;

@@ -110,7 +110,7 @@ async fn scenarios_follow_from_the_rules_and_a_mark_holds_in_all_of_them() {
     assert_eq!(
         (
             item.attribute_label(Item::NAME),
-            item.attribute_hint("name")
+            item.attribute_hint("name").as_deref()
         ),
         ("What".into(), Some("Such as a mug"))
     );

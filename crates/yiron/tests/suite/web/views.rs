@@ -2,7 +2,7 @@ use super::*;
 
 mod pages {
     use yiron::prelude::*;
-    use yiron::web::views::Html;
+    use yiron::web::html::Html;
 
     #[derive(Component)]
     struct SiteController;
@@ -10,7 +10,7 @@ mod pages {
     #[controller]
     impl SiteController {
         #[action]
-        async fn index(&self, cx: &Context, view: String) -> Result<Response> {
+        async fn index(&self, cx: &Context, view: yiron::web::views::ViewName) -> Result<Response> {
             cx.render(
                 &view,
                 context! { text = "</script>", html = Html::raw("<b>") },
@@ -32,7 +32,7 @@ const FILES: [(&str, &str); 10] = [
     ("views/site/_part.html", "{{ text }}"),
     (
         "views/site/dates.html",
-        "{{ '2026-03-01' | date }} {{ '2026-03-01T01:00:00Z' | date }}",
+        "{{ '2026-03-01' | date }}; {{ '2026-03-01T01:00:00Z' | date(format='y-MM-dd') }}",
     ),
     ("views/site/loop.html", "{{ render(view='loop') }}"),
     ("views/site/broken.html", "\n{{ nobody }}"),
@@ -61,7 +61,7 @@ async fn views_escape_text_and_stay_inside_their_folder() {
     );
     assert_eq!(
         answer(client.get("/?view=dates")).await,
-        "[2026-03-01 2026-02-28]"
+        "[Mar 1, 2026; 2026-02-28]"
     );
     for view in ["../../private", "loop"] {
         assert_eq!(answer(client.get(&format!("/?view={view}"))).await, "500");

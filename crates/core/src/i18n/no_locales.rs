@@ -1,0 +1,30 @@
+//! Takes the place of `locales.rs` in a build without its data.
+
+use chrono::DateTime;
+use chrono_tz::Tz;
+use fixed_decimal::Decimal;
+
+use super::dates::{Part, Unit};
+use crate::{Error, Result};
+
+fn missing() -> Result<String> {
+    Err(Error::internal(
+        "dates, percentages and currencies need the cargo feature `locales`",
+    ))
+}
+
+pub(super) fn percent(_: &str, _: &Decimal) -> Result<String> {
+    missing()
+}
+
+pub(super) fn currency(_: &str, _: &Decimal, _: &str) -> Result<String> {
+    missing()
+}
+
+pub(super) fn relative(_: &str, _: i64, _: Unit) -> Result<String> {
+    missing()
+}
+
+pub(super) fn moment(_: &str, _: &DateTime<Tz>, _: Part, _: &str) -> Result<String> {
+    missing()
+}

@@ -1,0 +1,234 @@
+//! What actions, views and widgets add to the page as a whole.
+
+use indexmap::{IndexMap, IndexSet};
+use serde::{Deserialize, Serialize};
+use yiron_core::__private::for_view;
+use yiron_core::Result;
+
+use super::templates::Layout;
+use crate::Context;
+use crate::html::{Attributes, Html, Tag};
+
+/// Where a script goes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Position {
+    /// At the end of `head`.
+    Head,
+    /// At the start of `body`.
+    Begin,
+    /// At the end of `body`.
+    #[default]
+    End,
+}
+
+/// The kinds of thing that are registered, in the order they have at one position.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Rank {
+    Meta,
+    Link,
+    Markup,
+    CssFile,
+    Css,
+    JsFile,
+    Js,
+}
+
+/// The key is what tells one from others of its rank.
+pub(crate) type Place = (Position, Rank, String);
+
+#[derive(Clone, Default)]
+pub(crate) struct Registered {
+    pub(super) params: tera::Map,
+    entries: IndexMap<Place, Html>,
+    bundles: IndexSet<String>,
+    ids: u32,
+    /// A layout runs last, but what it registers is only the default.
+    pub(super) is_in_layout: bool,
+    pub(super) next_layout: Option<Layout>,
+}
+
+/// The page of one request: `cx.view().set("title", "Home")`.
+#[derive(Clone, Copy)]
+pub struct Document<'a>(&'a Context);
+
+impl Context {
+    /// The page that this request renders.
+    pub fn view(&self) -> Document<'_> {
+        Document(self)
+    }
+}
+
+pub(crate) fn stylesheet(url: &str, attributes: &Attributes) -> (Place, Html) {
+    let tag = Tag::new("link")
+        .attr("rel", "stylesheet")
+        .attr("href", url)
+        .attrs(attributes);
+    ((Position::Head, Rank::CssFile, url.to_owned()), tag.into())
+}
+
+pub(crate) fn script(url: &str, position: Position, attributes: &Attributes) -> (Place, Html) {
+    (
+        (position, Rank::JsFile, url.to_owned()),
+        Tag::new("script").attr("src", url).attrs(attributes).into(),
+    )
+}
+
+impl Document<'_> {
+    /// Sets a value that views and layouts read as `view.<name>`.
+    pub fn set(&self, name: &str, value: impl Serialize) -> Result<()> {
+        let mut models = Default::default();
+        let value = for_view(&mut models, || tera::Value::try_from_serializable(&value))?;
+        self.0.state(|state| {
+            state.models.extend(models);
+            state
+                .registered
+                .params
+                .insert(name.to_owned().into(), value);
+        });
+        Ok(())
+    }
+
+    pub(crate) fn params(&self) -> tera::Map {
+        let mut params = self.0.site().0.view.params.clone();
+        params.extend(self.0.state(|state| state.registered.params.clone()));
+        params
+    }
+
+    /// An id that no other widget of the page has.
+    pub(crate) fn next_id(&self) -> String {
+        self.0.state(|state| {
+            state.registered.ids += 1;
+            format!("w{}", state.registered.ids)
+        })
+    }
+
+    pub(crate) fn add(&self, (place, markup): (Place, Html)) {
+        self.0.state(|state| {
+            if !state.registered.is_in_layout || !state.registered.entries.contains_key(&place) {
+                state.registered.entries.insert(place, markup);
+            }
+        });
+    }
+
+    fn add_keyed(&self, (position, rank): (Position, Rank), key: Option<String>, markup: Html) {
+        self.add((
+            (position, rank, key.unwrap_or_else(|| markup.to_string())),
+            markup,
+        ));
+    }
+
+    /// Adds a `meta` element, in place of one with the same key: by default its `name` or `property`.
+    pub fn register_meta(&self, attributes: &Attributes, key: Option<&str>) {
+        let key = key.map(str::to_owned).or_else(|| {
+            ["name", "property", "http-equiv"]
+                .iter()
+                .find_map(|it| attributes.get(it))
+        });
+        self.add_keyed(
+            (Position::Head, Rank::Meta),
+            key,
+            Tag::new("meta").attrs(attributes).into(),
+        );
+    }
+
+    /// Adds a `link` element, in place of one with the same key. A page has one that is `canonical`.
+    pub fn register_link(&self, attributes: &Attributes, key: Option<&str>) {
+        let key = key
+            .map(str::to_owned)
+            .or_else(|| attributes.get("rel").filter(|rel| rel == "canonical"));
+        self.add_keyed(
+            (Position::Head, Rank::Link),
+            key,
+            Tag::new("link").attrs(attributes).into(),
+        );
+    }
+
+    /// Adds a style sheet, once. Its URL can start with an alias.
+    pub fn register_css_file(&self, url: &str, attributes: &Attributes) -> Result<()> {
+        self.add(stylesheet(&self.0.url().to(url)?, attributes));
+        Ok(())
+    }
+
+    /// Adds a script, once. Its URL can start with an alias.
+    pub fn register_js_file(
+        &self,
+        url: &str,
+        position: Position,
+        attributes: &Attributes,
+    ) -> Result<()> {
+        self.add(script(&self.0.url().to(url)?, position, attributes));
+        Ok(())
+    }
+
+    /// Adds a `style` element, in place of one with the same key or code.
+    pub fn register_css(&self, code: Html, attributes: &Attributes, key: Option<&str>) {
+        self.add_keyed(
+            (Position::Head, Rank::Css),
+            key.map(str::to_owned),
+            Tag::new("style").attrs(attributes).content(code),
+        );
+    }
+
+    /// Adds a `script` element, in place of one with the same key or code.
+    pub fn register_js(
+        &self,
+        code: Html,
+        position: Position,
+        attributes: &Attributes,
+        key: Option<&str>,
+    ) {
+        self.add_keyed(
+            (position, Rank::Js),
+            key.map(str::to_owned),
+            Tag::new("script").attrs(attributes).content(code),
+        );
+    }
+
+    /// Adds the files of an asset bundle, after those of the bundles that it depends on.
+    pub fn register_bundle(&self, name: &str) {
+        self.0
+            .state(|state| state.registered.bundles.insert(name.to_owned()));
+    }
+
+    /// Puts what is registered into the page. Users' text is escaped, so the tags looked for are the layout's.
+    pub(super) fn complete(&self, mut page: String) -> Result<String> {
+        let (entries, bundles) = self
+            .0
+            .state(|it| (it.registered.entries.clone(), it.registered.bundles.clone()));
+        let mut all = self.0.site().0.assets.tags(&bundles)?;
+        all.extend(entries);
+        all.sort_by(|a, _, b, _| (a.0, a.1).cmp(&(b.0, b.1)));
+
+        let after = |tag: &str| {
+            page.find(tag)
+                .and_then(|at| Some(at + page[at..].find('>')? + 1))
+        };
+        let head = page.find("</head>").or_else(|| page.find("<body"));
+        let head = head
+            .or_else(|| {
+                ["<html", "<!DOCTYPE", "<!doctype"]
+                    .into_iter()
+                    .find_map(after)
+            })
+            .unwrap_or(0);
+        let (begin, end) = (
+            after("<body").unwrap_or(head).max(head),
+            page.rfind("</body>").unwrap_or(page.len()),
+        );
+        for (position, at) in [
+            (Position::End, end.max(begin)),
+            (Position::Begin, begin),
+            (Position::Head, head),
+        ] {
+            let own = all.iter().filter(|(place, _)| place.0 == position);
+            page.insert_str(
+                at,
+                &own.flat_map(|(_, markup)| [markup.as_str(), "\n"])
+                    .collect::<String>(),
+            );
+        }
+        Ok(page)
+    }
+}
