@@ -85,6 +85,12 @@ impl Component for AssetManager {
             base_url,
             aliases,
         };
+        if settings.minify && !cfg!(feature = "minify") {
+            plan.report(Mistake::new(
+                &plan.origin_of("minify"),
+                "this needs the cargo feature `minify`",
+            ));
+        }
         Recipe::new(settings, |settings, _| async move {
             let (stamp, at_start) = (settings.stamp(), settings.publish()?);
             Ok(Self {

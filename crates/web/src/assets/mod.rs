@@ -3,6 +3,8 @@
 pub(crate) mod bundle;
 mod combine;
 mod manager;
+#[cfg(feature = "minify")]
+mod minify;
 mod publish;
 
 pub use manager::AssetManager;

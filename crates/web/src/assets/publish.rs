@@ -36,19 +36,6 @@ pub(super) struct Item {
     pub(super) attributes: Attributes,
 }
 
-/// A file that cannot be minified is served as it is.
-fn minified(name: &str, content: Bytes) -> Bytes {
-    let smaller = str::from_utf8(&content)
-        .ok()
-        .and_then(|text| match name.rsplit('.').next() {
-            _ if name.contains(".min.") => None,
-            Some("css") => Some(minifier::css::minify(text).ok()?.to_string()),
-            Some("js") => Some(minifier::js::minify(text).ok()?.to_string()),
-            _ => None,
-        });
-    smaller.map_or(content, Bytes::from)
-}
-
 impl Published {
     /// Only names and contents count, so every server has the same hash.
     pub(super) fn add_files(&mut self, files: BTreeMap<String, Bytes>) -> String {
@@ -87,8 +74,11 @@ impl Published {
             });
             files.insert(name, content?.into());
         }
-        for (name, content) in files.iter_mut().filter(|_| minifies) {
-            *content = minified(name, content.clone());
+        if minifies {
+            #[cfg(feature = "minify")]
+            files
+                .iter_mut()
+                .for_each(|(name, content)| super::minify::shrink(name, content));
         }
         let (hash, mut items) = (self.add_files(files), Vec::new());
         for (entries, position, common) in [

@@ -59,6 +59,7 @@ async fn urls_follow_the_content_alone_and_are_cached_for_good() {
     );
 }
 
+#[cfg(feature = "minify")]
 #[tokio::test]
 async fn combined_files_are_smaller_and_still_find_their_images() {
     let config = format!("{BUNDLES}minify = true\ncombine.all = ['b']");
