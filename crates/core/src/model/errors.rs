@@ -15,7 +15,7 @@ pub struct ValidationError {
     pub(crate) attribute: String,
     code: Cow<'static, str>,
     pub(crate) template: Cow<'static, str>,
-    params: serde_json::Map<String, Value>,
+    params: Vec<(Cow<'static, str>, Value)>,
     /// The message in the language that it was added in.
     pub(crate) text: Option<String>,
 }
@@ -30,14 +30,14 @@ impl ValidationError {
             attribute: String::new(),
             code: code.into(),
             template: message.into(),
-            params: serde_json::Map::new(),
+            params: Vec::new(),
             text: None,
         }
     }
 
     /// Sets a parameter of the message, unless it is set.
     pub fn with(mut self, name: impl Into<Cow<'static, str>>, value: impl Into<Value>) -> Self {
-        self.params.entry(name.into()).or_insert(value.into());
+        self.params.push((name.into(), value.into()));
         self
     }
 
@@ -71,7 +71,8 @@ impl fmt::Display for ValidationError {
         match &self.text {
             Some(text) => f.write_str(text),
             None => f.write_str(
-                &Translator::current().any_text(&self.template, &self.params.clone().into()),
+                &Translator::current()
+                    .any_text(&self.template, &self.params.iter().rev().cloned().collect()),
             ),
         }
     }

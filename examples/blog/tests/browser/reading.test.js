@@ -1,8 +1,10 @@
 // The reading pages in Chromium.
 const assert = require("node:assert/strict");
 const { test } = require("node:test");
+const { site: start } = require("../../../../crates/yiron/tests/browser/support.js");
 
-const site = require("../../../../crates/yiron/tests/browser/support.js").site("blog");
+const site = start("blog");
+const minified = start("blog", { APP__COMPONENTS__ASSET_MANAGER__MINIFY: "true" });
 
 test("a reader gets from the home page to a post, its author and a tag without JavaScript", async () => {
   const page = await site.open("/", { javaScriptEnabled: false });
@@ -38,4 +40,11 @@ test("pages fit a phone, and follow its light or dark setting", async () => {
     textColours.add(await page.evaluate(() => getComputedStyle(document.body).color));
   }
   assert.equal(textColours.size, 2);
+});
+
+test("minified styles look the same", async () => {
+  const looks = () => Array.from(document.querySelectorAll("body *"), (it) => JSON.stringify([it.getBoundingClientRect(), getComputedStyle(it).color]));
+  for (const path of ["/", "/john-doe/post-title-slug", "/login"]) {
+    assert.deepEqual(await (await minified.open(path)).evaluate(looks), await (await site.open(path)).evaluate(looks), path);
+  }
 });

@@ -67,7 +67,7 @@ async fn combined_files_are_smaller_and_still_find_their_images() {
     let page = text(client.get("/")).await;
     let css = text(client.get(urls(&page)[0])).await;
     assert!(
-        urls(&page).len() == 3 && css.contains("b{color:red") && !css.contains("why"),
+        urls(&page).len() == 3 && css.contains("b{color: red;}") && !css.contains("why"),
         "{page} {css}"
     );
     let image = css.split('\'').nth(1).unwrap().replace("..", "/assets");
