@@ -22,9 +22,9 @@ pub use component::I18n;
 pub use file::FileMessageSource;
 pub use formatter::Formatter;
 pub use translator::Translator;
-#[doc(hidden)]
-pub use translator::with_translator;
 use translator::yiron_text;
+#[doc(hidden)]
+pub use translator::{translated, with_translator};
 
 use crate::{Error, Result};
 

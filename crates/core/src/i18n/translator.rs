@@ -25,6 +25,12 @@ pub fn with_translator<F: Future>(current: Current, work: F) -> impl Future<Outp
     CURRENT.scope(current, work)
 }
 
+/// A label or a message without parameters, the application's or the framework's, in the language
+/// of the running task.
+pub fn translated(text: &str) -> String {
+    Translator::current().any_text(text, &Value::Null)
+}
+
 /// One of the framework's messages in the language of `formatter`.
 pub(super) fn yiron_text(formatter: &Formatter, message: &str, params: &Value) -> String {
     Translator {

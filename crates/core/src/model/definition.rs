@@ -8,6 +8,7 @@ use super::rules::RuleData;
 use super::scenarios::{DEFAULT_SCENARIO, Listed};
 use super::{Fields, Rules, Scenarios};
 use crate::check::{Mistake, Origin};
+use crate::i18n::translated;
 use crate::inflector::camel_to_words;
 
 /// One attribute, as its field declares it.
@@ -182,10 +183,6 @@ impl Definition {
         }
         mistakes
     }
-}
-
-fn translated(text: &str) -> String {
-    crate::i18n::Translator::current().any_text(text, &serde_json::Value::Null)
 }
 
 /// The labels, hints and messages of the attributes with a rule, in the models of the wanted files.

@@ -6,6 +6,7 @@ use serde_json::json;
 use yiron_core::class::Component;
 use yiron_core::config::Environment;
 use yiron_core::di::{Plan, Recipe};
+use yiron_core::i18n::translated;
 use yiron_core::{Error, Result};
 
 use super::debug::Details;
@@ -165,10 +166,6 @@ impl ErrorHandler {
         );
         Response::html(page).with_status(status)
     }
-}
-
-fn translated(text: &str) -> String {
-    yiron_core::i18n::Translator::current().any_text(text, &serde_json::Value::Null)
 }
 
 fn status(error: &Error) -> StatusCode {

@@ -58,6 +58,14 @@ impl Context {
     pub fn view(&self) -> Document<'_> {
         Document(self)
     }
+
+    /// A value as a template sees it. The request keeps the classes of its models, for widgets.
+    pub(super) fn view_value(&self, value: &impl Serialize) -> Result<tera::Value> {
+        let mut models = Default::default();
+        let value = for_view(&mut models, || tera::Value::try_from_serializable(value))?;
+        self.state(|state| state.models.extend(models));
+        Ok(value)
+    }
 }
 
 pub(crate) fn stylesheet(url: &str, attributes: &Attributes) -> (Place, Html) {
@@ -78,14 +86,12 @@ pub(crate) fn script(url: &str, position: Position, attributes: &Attributes) -> 
 impl Document<'_> {
     /// Sets a value that views and layouts read as `view.<name>`.
     pub fn set(&self, name: &str, value: impl Serialize) -> Result<()> {
-        let mut models = Default::default();
-        let value = for_view(&mut models, || tera::Value::try_from_serializable(&value))?;
+        let value = self.0.view_value(&value)?;
         self.0.state(|state| {
-            state.models.extend(models);
             state
                 .registered
                 .params
-                .insert(name.to_owned().into(), value);
+                .insert(name.to_owned().into(), value)
         });
         Ok(())
     }
@@ -197,6 +203,9 @@ impl Document<'_> {
         let (entries, bundles) = self
             .0
             .state(|it| (it.registered.entries.clone(), it.registered.bundles.clone()));
+        if entries.is_empty() && bundles.is_empty() {
+            return Ok(page);
+        }
         let mut all = self.0.site().0.assets.tags(&bundles)?;
         all.extend(entries);
         all.sort_by(|a, _, b, _| (a.0, a.1).cmp(&(b.0, b.1)));

@@ -1,7 +1,6 @@
 //! What a template can ask about the visitor.
 
 use tera::{Kwargs, Value};
-use yiron_core::__private::for_view;
 use yiron_core::Result;
 
 use super::frame::{ask, context};
@@ -21,10 +20,7 @@ pub(super) const FUNCTIONS: [(&str, Function); 6] = [
 fn user(_: &Kwargs) -> Result<Value> {
     ask("user".to_owned(), Value::none(), |cx| async move {
         let identity = cx.user().any_identity().await?;
-        let mut models = Default::default();
-        let identity = for_view(&mut models, || Value::try_from_serializable(&identity))?;
-        cx.state(|state| state.models.extend(models));
-        Ok(identity)
+        cx.view_value(&identity)
     })
 }
 

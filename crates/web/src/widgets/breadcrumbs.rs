@@ -2,9 +2,9 @@
 
 use tera::Value;
 use yiron_core::Result;
+use yiron_core::i18n::translated;
 
 use super::Call;
-use super::settings::translated;
 use crate::html::{Attributes, Html, Tag};
 
 widget! {

@@ -1,9 +1,9 @@
 //! `Captcha`.
 
 use yiron_core::Result;
+use yiron_core::i18n::translated;
 
 use super::Call;
-use super::settings::translated;
 use crate::html::{Attributes, Html, Tag};
 use crate::url::Route;
 

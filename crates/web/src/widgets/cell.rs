@@ -2,12 +2,11 @@
 
 use tera::Value;
 use yiron_core::Result;
-use yiron_core::i18n::Formatter;
+use yiron_core::i18n::{Formatter, translated};
 use yiron_core::inflector::camel_to_words;
 
 use super::Call;
 use super::model::Shown;
-use super::settings::translated;
 use crate::Context;
 use crate::html::{Attributes, Html, Tag};
 use crate::url::Route;

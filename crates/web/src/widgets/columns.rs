@@ -4,7 +4,7 @@ use serde_json::json;
 use tera::Value;
 use yiron_core::__private::{KEY_FIELD, Kind};
 use yiron_core::Result;
-use yiron_core::i18n::Formatter;
+use yiron_core::i18n::{Formatter, translated};
 use yiron_core::inflector::camel_to_words;
 
 use super::Call;
@@ -12,7 +12,6 @@ use super::button::{post_button, register_form};
 use super::cell::{Cell, record_url};
 use super::listing::Listing;
 use super::model::Shown;
-use super::settings::translated;
 use crate::html::{Attributes, Choice, Html, Input, Tag, input_name};
 use crate::views::functions::unknown;
 

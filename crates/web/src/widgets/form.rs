@@ -1,10 +1,10 @@
 //! `ActiveForm` and `ErrorSummary`.
 
+use yiron_core::i18n::translated;
 use yiron_core::{Error, Result};
 
 use super::Call;
 use super::model::Shown;
-use super::settings::translated;
 use crate::html::{Attributes, Html, Input, Tag};
 use crate::views::visitor::csrf_input;
 

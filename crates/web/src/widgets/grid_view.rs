@@ -1,5 +1,6 @@
 //! `GridView`.
 
+use yiron_core::i18n::translated;
 use yiron_core::{Error, Result};
 
 use super::Call;
@@ -8,7 +9,6 @@ use super::columns::{Column, Grid};
 use super::form::split_query;
 use super::listing::{EMPTY, Listing, SUMMARY, frame};
 use super::model::Shown;
-use super::settings::translated;
 use crate::html::{Attributes, Html, Tag};
 use crate::views::Position;
 use crate::views::document::Rank;

@@ -1,10 +1,10 @@
 //! `LinkPager`.
 
 use yiron_core::Result;
+use yiron_core::i18n::translated;
 
 use super::Call;
 use super::listing::Listing;
-use super::settings::translated;
 use crate::html::{Attributes, Html, Tag};
 
 widget! {

@@ -1,10 +1,10 @@
 //! `ListView`.
 
 use yiron_core::Result;
+use yiron_core::i18n::translated;
 
 use super::Call;
 use super::listing::{EMPTY, Listing, SUMMARY, frame};
-use super::settings::translated;
 use crate::html::{Attributes, Html, Tag};
 use crate::views::functions::named;
 use crate::views::{ViewData, ViewName};

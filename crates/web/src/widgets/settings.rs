@@ -40,8 +40,3 @@ macro_rules! widget {
         }
     };
 }
-
-/// A label from config or a call, which may be one of the framework's or of the application's messages.
-pub(super) fn translated(text: &str) -> String {
-    yiron_core::i18n::Translator::current().any_text(text, &serde_json::Value::Null)
-}
