@@ -29,6 +29,7 @@ pub mod log;
 #[cfg(feature = "mail")]
 pub mod mail;
 pub mod model;
+pub mod mutex;
 pub mod rate_limit;
 pub mod rbac;
 #[cfg(feature = "redis")]

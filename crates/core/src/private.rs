@@ -10,7 +10,7 @@ pub use crate::application::plugin::Plugin;
 pub use crate::class::probe::{Probe, ProbeFallback};
 pub use crate::class::registry::{Extension, Registration};
 pub use crate::class::{Class, ClassBuilder, Component};
-pub use crate::clock::{millis_after, now_millis};
+pub use crate::clock::{Chore, millis_after, now_millis};
 pub use crate::config::files::{data_files, read_data};
 pub use crate::config::text::read_text;
 pub use crate::di::{Dependency, Inject, Lifetime, Plan, Provider, Recipe};

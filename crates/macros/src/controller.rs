@@ -131,11 +131,11 @@ fn options(arguments: TokenStream, ids: Option<&[String]>) -> Result<Vec<TokenSt
                     ));
                 }
             });
-        } else if option.path.is_ident("csrf") {
+        } else if option.path.is_ident("rest") { calls.push(quote!(.rest())); } else if option.path.is_ident("csrf") {
             let is_checked: LitBool = option.value()?.parse()?;
             calls.push(quote!(.csrf(::core::option::Option::None, #is_checked)));
         } else {
-            return Err(option.error("`#[controller]` takes `default_action`, `layout` and `csrf`"));
+            return Err(option.error("`#[controller]` takes `default_action`, `layout`, `csrf` and `rest`"));
         }
         Ok(())
     });
@@ -306,7 +306,7 @@ struct Views {
 
 impl Visit<'_> for Views {
     fn visit_expr_method_call(&mut self, call: &syn::ExprMethodCall) {
-        if ["render", "render_partial", "render_ajax"]
+        if ["render", "render_partial", "render_ajax", "render_cached"]
             .iter()
             .any(|name| call.method == name)
             && let (Expr::Path(receiver), Some(context)) = (&*call.receiver, &self.context)

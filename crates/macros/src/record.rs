@@ -51,7 +51,8 @@ pub(crate) fn expand(arguments: TokenStream, model: &mut ItemStruct) -> Result<T
         &name,
         &attributes::access(&attributes, &quote!(self.0.model)),
     );
-    let (constants, relations) = (
+    let visits: Vec<_> = relations.iter().map(Relation::visit).collect();
+let (constants, relations) = (
         attributes::constants(&attributes),
         relations.iter().map(Relation::items),
     );
@@ -90,6 +91,10 @@ pub(crate) fn expand(arguments: TokenStream, model: &mut ItemStruct) -> Result<T
 
             fn state_mut(&mut self) -> &mut #orm::RecordState<Entity> {
                 &mut self.0
+            }
+
+            fn visit_relations(_visitor: &mut impl #orm::RelationVisitor<Entity>) {
+                #(_visitor.#visits;)*
             }
         }
 

@@ -48,6 +48,16 @@ impl Relation {
         self.field.unraw().to_string()
     }
 
+    fn constant(&self) -> Ident {
+        format_ident!("{}", self.name().to_shouty_snake_case(), span = self.field.span())
+    }
+
+    /// The call that shows it to a visitor.
+    pub(crate) fn visit(&self) -> TokenStream {
+        let (name, is_many, constant) = (self.name(), self.is_many, self.constant());
+        quote!(visit(#name, #is_many, Self::#constant))
+    }
+
     /// The text of `key = "..."` in `#[sea_orm(...)]`.
     fn setting(&self, key: &str) -> Option<LitStr> {
         tokens_in(&self.attributes, "sea_orm")
@@ -131,7 +141,7 @@ impl Relation {
             name,
             steps,
         ) = (self, self.name(), self.steps());
-        let constant = format_ident!("{}", name.to_shouty_snake_case(), span = field.span());
+        let constant = self.constant();
         let target =
             quote_spanned!(entity.span()=> <#entity as ::yiron::__private::orm::HasRecord>::Record);
         let (output, first) = match is_many {

@@ -77,7 +77,11 @@ pub(crate) struct State {
     pub(crate) models: yiron_core::__private::ModelClasses,
     /// Whether a form is being validated for a script, and will not be acted on.
     pub(crate) is_trial: bool,
-    is_personal: bool,
+    /// Whether the user is signed in by credentials in this request, and not by a session.
+    pub(crate) is_by_token: bool,
+    /// Left by the filter, since the cache goes around the action alone.
+    pub(crate) page_cache: Option<crate::cache::page::Page>,
+    pub(crate) is_personal: bool,
     headers: HeaderMap,
     format: Option<String>,
     language: Option<String>,
@@ -149,6 +153,15 @@ impl Context {
     /// The parameters from the URL's path, then those of its query.
     pub fn params(&self) -> Arc<Map<String, Value>> {
         self.state(|state| state.params.clone())
+    }
+
+    /// Keeps a query parameter that holds a secret out of the parameters, and of links to this page.
+    #[doc(hidden)]
+    pub fn hide_param(&self, name: &str) {
+        if self.request().query().contains_key(name) {
+            self.request().hidden.lock().push(name.to_owned());
+            self.state(|state| Arc::make_mut(&mut state.params).shift_remove(name));
+        }
     }
 
     /// One parameter, bound as an action's would be: a 400 if it is missing or ill-typed.

@@ -7,6 +7,7 @@
 extern crate self as yiron;
 
 pub mod assets;
+mod cache;
 pub mod captcha;
 mod context;
 pub mod controllers;
@@ -36,7 +37,10 @@ pub mod __private {
 
     pub use crate::assets::bundle::Embedded;
     pub use crate::controllers::class::{ControllerClass, ViewUse, inline_action};
-    pub use crate::plugin::WebPlugin;
+    pub use crate::controllers::action::{ActionSource, Planned};
+pub use crate::controllers::rest::{RestOperation, usual_verbs};
+pub use crate::url::addresses::Address;
+pub use crate::plugin::WebPlugin;
     pub use crate::request::bind::bind;
     pub use crate::response::IntoResponse;
 

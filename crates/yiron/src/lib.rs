@@ -45,7 +45,7 @@ pub use yiron_core::redis;
 pub use yiron_core::{Error, OrNotFound, Result, behaviors, fields, scenarios, t};
 pub use yiron_core::{
     actor, aliases, application, cache, check, class, config, data, di, events, i18n, inflector,
-    log, model, rate_limit, rbac, security,
+    log, model, mutex, rate_limit, rbac, security,
 };
 pub use yiron_macros::{Component, action, controller, form, handler, identity, record};
 pub use yiron_web::{asset_bundle, context, route};
@@ -111,6 +111,11 @@ pub mod slug {
     pub use yiron_slug::*;
 }
 
+/// Generic actions over any record: pages, and REST.
+pub mod crud {
+    pub use yiron_crud::*;
+}
+
 /// What most files of an application use.
 pub mod prelude {
     pub use std::sync::Arc;
@@ -119,7 +124,11 @@ pub mod prelude {
 
     pub use crate::application::{Bootstrap, Module};
     pub use crate::class::{Component, Init};
-    pub use crate::data::{Pagination, Sort};
+    pub use crate::crud::Resource;
+pub use crate::data::{Pagination, Sort};
+pub use crate::orm::query::Query;
+pub use crate::web::controllers::Actions;
+pub use crate::web::views::ViewData;
     pub use crate::di::{Definition, Lifetime};
     pub use crate::events::{Behavior, Events, Handlers};
     pub use crate::model::Form;
@@ -143,8 +152,8 @@ pub mod prelude {
 
 /// A builder that reads no files: the application gets all its config from code.
 pub fn builder() -> AppBuilder {
-    // Makes sure that the linker keeps the slug rules, which only config may name.
-    let builder = AppBuilder::default().class::<slug::rules::CompositeSlugUrlRule>();
+    // Makes sure that the linker keeps these crates, whose classes only config may name.
+    let builder = AppBuilder::default().class::<slug::rules::CompositeSlugUrlRule>().class::<crud::OpenApiController>();
     builder
         .plugin(yiron_web::__private::WebPlugin)
         .plugin(yiron_orm::__private::OrmPlugin)

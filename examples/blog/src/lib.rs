@@ -3,6 +3,7 @@
 mod controllers;
 mod fixtures;
 mod models;
+mod modules;
 mod rbac;
 mod spam;
 

@@ -1,5 +1,7 @@
 //! The blog on PostgreSQL and MariaDB, with Redis. Each database is empty or the blog's.
 
+#[path = "services/several_servers.rs"]
+mod several_servers;
 mod support;
 
 use support::*;
@@ -25,6 +27,8 @@ fn assert_the_blog_runs_on(variable: &str) {
 #[test]
 fn the_blog_runs_on_postgresql() {
     assert_the_blog_runs_on("YIRON_POSTGRES_URL");
+// After the other, since it uses the same database.
+several_servers::assert_two_act_as_one();
 }
 
 #[test]

@@ -1,103 +1,293 @@
-//! The typed side of a cache.
+//! The typed face of a store.
 
+use crate::check::{Mistake, Origin};
 use std::sync::Arc;
 use std::time::Duration;
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::CacheStore;
+use super::entry::Stamp;
+use super::expiry::TAG;
+use super::flights::{Flight, Flights, Turn};
+use super::{Bytes, CacheDependency, CacheStore, Expiry};
 use crate::Result;
-use crate::di::{Dependency, Inject, Plan, Recipe};
+use crate::application::{Application, ModuleHandle};
+use crate::di::{Dependency, Inject, Plan, Recipe, Services};
+use crate::security::{hash_token, random_string};
 
-/// Typed values in a [`CacheStore`]. Clones share it. A store that fails is logged and is a miss.
+/// Keeps values as JSON in a [`CacheStore`]. A store that fails is logged and counts as a miss, and
+/// so does an entry of another type.
 #[derive(Clone)]
-pub struct Cache(Arc<dyn CacheStore>);
+pub struct Cache {
+    store: Arc<dyn CacheStore>,
+    local: Arc<Local>,
+}
 
-/// When a cached value ends: by default only when the store needs the room.
-#[derive(Clone, Debug, Default)]
-#[must_use]
-pub struct Expiry {
+/// What the caches of one application know beside their stores.
+struct Local {
+    flights: Flights,
+    /// The dependencies by id. An entry holds only ids, so nothing in a store is ever run.
+    dependencies: moka::sync::Cache<String, Arc<dyn CacheDependency>>,
+}
+
+impl Default for Local {
+    fn default() -> Self {
+        Self { flights: Flights::default(), dependencies: moka::sync::Cache::new(10_000) }
+    }
+}
+
+/// The outcome of [`Cache::lookup`].
+pub enum Lookup<T> {
+    /// The value.
+    Hit(T),
+    /// The place to put it.
+    Miss(Vacancy),
+}
+
+/// The place for a value that is being computed. Others wait for it until it is filled or dropped.
+pub struct Vacancy(Option<Place>);
+
+struct Place {
+    store: Arc<dyn CacheStore>,
+    key: String,
+    stamp: Vec<u8>,
     duration: Option<Duration>,
-    tags: Vec<String>,
+    flight: Option<Flight>,
 }
 
-impl Expiry {
-    /// After this many seconds.
-    pub fn seconds(seconds: u64) -> Self {
-        Self {
-            duration: Some(Duration::from_secs(seconds)),
-            ..Self::default()
-        }
-    }
-
-    /// Also when this tag is invalidated.
-    pub fn tag(mut self, tag: &str) -> Self {
-        self.tags.push(tag.to_owned());
-        self
+impl Vacancy {
+    /// Stores the value.
+    pub async fn fill(self, value: Vec<u8>) {
+        let Some(Place { store, key, stamp, duration, flight }) = self.0 else { return };
+        let entry = Bytes::from([&stamp[..], &value].concat());
+        flight.iter().for_each(|flight| flight.share(entry.slice(stamp.len()..)));
+        logged(store.set(&key, entry, duration).await);
     }
 }
 
-fn logged<T: Default>(result: Result<T>) -> T {
-    result.unwrap_or_else(|error| {
-        tracing::warn!(target: "yiron::cache", "{error}");
-        T::default()
-    })
+fn logged<T>(result: Result<T>) -> Option<T> {
+    result.inspect_err(|error| tracing::warn!(target: "yiron::cache", "{error}")).ok()
+}
+
+fn value_key(key: &str) -> String {
+    ["value:", key].concat()
 }
 
 impl Cache {
-    /// The value under `key`. If there is none, `make` is awaited and its value kept.
-    pub async fn get_or_set<T: Serialize + DeserializeOwned>(
-        &self,
-        key: &str,
-        expiry: Expiry,
-        make: impl Future<Output = Result<T>>,
-    ) -> Result<T> {
-        // Read before the value is made, so that a change meanwhile leaves it outdated.
-        let mut versions = Vec::new();
-        for tag in &expiry.tags {
-            versions.push(self.version(tag).await?);
-        }
-        let key = format!("value:{key}");
-        let bytes = logged(self.0.get(&key).await).unwrap_or_default();
-        if let Ok((stored, value)) = serde_json::from_slice::<(Vec<u64>, T)>(&bytes)
-            && stored == versions
-        {
-            return Ok(value);
-        }
-        let value = make.await?;
-        let bytes = serde_json::to_vec(&(versions, &value))?;
-        logged(self.0.set(&key, bytes, expiry.duration).await);
-        Ok(value)
+    /// The value of `key`, unless it is missing or stale.
+    pub async fn get<T: DeserializeOwned>(&self, key: &str) -> Option<T> {
+        self.get_many([key]).await.pop()?
     }
 
-    /// Ends every value that has this tag.
+    /// The value of each key, in their order.
+    pub async fn get_many<T: DeserializeOwned>(&self, keys: impl IntoIterator<Item = impl AsRef<str>>) -> Vec<Option<T>> {
+        let keys: Vec<_> = keys.into_iter().map(|key| value_key(key.as_ref())).collect();
+        let entries = logged(self.store.get(&keys).await).unwrap_or_else(|| vec![None; keys.len()]);
+        let (mut values, mut last) = (Vec::new(), None::<(Stamp, bool)>);
+        for entry in entries {
+            let mut value = None;
+            if let Some((stamp, bytes)) = entry.as_ref().and_then(Stamp::split) {
+                // Entries that were set together are checked once.
+                let holds = match &last {
+                    Some((other, holds)) if *other == stamp => *holds,
+                    _ => self.holds(&stamp).await,
+                };
+                (value, last) = (holds.then_some(bytes), Some((stamp, holds)));
+            }
+            values.push(value);
+        }
+        values.into_iter().map(|bytes| serde_json::from_slice(&bytes?).ok()).collect()
+    }
+
+    /// Keeps a value. It fails only if the value cannot be serialised.
+    pub async fn set(&self, key: &str, value: impl Serialize, expiry: Expiry) -> Result<()> {
+        self.set_many([(key, value)], expiry).await
+    }
+
+    /// Keeps several values.
+    pub async fn set_many(&self, entries: impl IntoIterator<Item = (impl AsRef<str>, impl Serialize)>, expiry: Expiry) -> Result<()> {
+        let entries = entries.into_iter().map(|(key, value)| Ok((value_key(key.as_ref()), serde_json::to_vec(&value)?)));
+        let entries: Vec<_> = entries.collect::<Result<_>>()?;
+        let line = logged(self.read(None, &expiry).await).map(|(_, stamp)| stamp.line());
+        for (key, value) in entries {
+            logged(match &line {
+                Some(line) => self.store.set(&key, [&line[..], &value].concat().into(), expiry.duration).await,
+                // The old value must not outlive its replacement.
+                None => self.store.delete(&key).await,
+            });
+        }
+        Ok(())
+    }
+
+    /// Keeps a value unless `key` has one, and says whether it did.
+    pub async fn add(&self, key: &str, value: impl Serialize, expiry: Expiry) -> Result<bool> {
+        let (key, value) = (value_key(key), serde_json::to_vec(&value)?);
+        let attempt = async {
+            let (old, stamp) = self.read(Some(&key), &expiry).await?;
+            if let Some(old) = old {
+                match Stamp::split(&old) {
+                    Some((stamp, _)) if self.holds(&stamp).await => return Ok(false),
+                    _ => self.store.delete(&key).await?,
+                }
+            }
+            self.store.add(&key, [stamp.line(), value].concat().into(), expiry.duration).await
+        };
+        Ok(logged(attempt.await).unwrap_or(false))
+    }
+
+    /// The value of `key`, or else what `make` gives, which is then kept. While one caller in this
+    /// process makes it, the others wait for that. An error of `make` is passed on, and not kept.
+    pub async fn get_or_set<T: Serialize + DeserializeOwned>(&self, key: &str, expiry: Expiry, make: impl Future<Output = Result<T>>) -> Result<T> {
+        match self.lookup(key, &expiry, |bytes| serde_json::from_slice(&bytes).ok()).await {
+            Lookup::Hit(value) => Ok(value),
+            Lookup::Miss(vacancy) => {
+                let value = make.await?;
+                vacancy.fill(serde_json::to_vec(&value)?).await;
+                Ok(value)
+            }
+        }
+    }
+
+    /// Forgets `key`.
+    pub async fn delete(&self, key: &str) {
+        logged(self.store.delete(&value_key(key)).await);
+    }
+
+    /// Makes the entries with this tag stale.
     pub async fn invalidate(&self, tag: &str) {
-        logged(self.0.delete(&format!("tag:{tag}")).await);
+        logged(self.store.delete(&[TAG, tag].concat()).await);
     }
 
-    /// A random number that stays the same until the tag is invalidated, or dropped by the store.
-    async fn version(&self, tag: &str) -> Result<u64> {
-        let key = format!("tag:{tag}");
-        if let Some(Ok(bytes)) = logged(self.0.get(&key).await).map(<[u8; 8]>::try_from) {
-            return Ok(u64::from_be_bytes(bytes));
+    /// Forgets everything. This alone reports a failure of the store.
+    pub async fn flush(&self) -> Result<()> {
+        self.store.flush().await
+    }
+
+    /// Whether other processes see the same entries.
+    pub fn is_shared(&self) -> bool {
+        self.store.is_shared()
+    }
+
+    /// The entry of `key`, and how the tags and dependencies are now.
+    async fn read(&self, key: Option<&str>, expiry: &Expiry) -> Result<(Option<Bytes>, Stamp)> {
+        let mut keys = expiry.tags.clone();
+        keys.extend(key.map(str::to_owned));
+        let mut found = if keys.is_empty() { Vec::new() } else { self.store.get(&keys).await? };
+        let (entry, mut parts) = (key.and_then(|_| found.pop()?), Vec::new());
+        for (tag, version) in keys.into_iter().zip(found) {
+            let version = match version {
+                Some(version) => version,
+                None => self.start_tag(&tag).await?,
+            };
+            parts.push((tag, String::from_utf8_lossy(&version).into_owned()));
         }
-        let version =
-            getrandom::u64().map_err(|error| crate::Error::internal(error.to_string()))?;
-        logged(self.0.set(&key, version.to_be_bytes().into(), None).await);
-        Ok(version)
+        for dependency in &expiry.dependencies {
+            let id = hash_token(&dependency.id());
+            self.local.dependencies.insert(id.clone(), dependency.clone());
+            parts.push((id, hash_token(&dependency.state().await?)));
+        }
+        Ok((entry, Stamp { parts, needs_all: expiry.needs_all }))
+    }
+
+    /// A version is random, so one that the store has dropped never comes back.
+    async fn start_tag(&self, key: &String) -> Result<Bytes> {
+        let version = Bytes::from(random_string(12)?);
+        if self.store.add(key, version.clone(), None).await? {
+            return Ok(version);
+        }
+        Ok(self.store.get(std::slice::from_ref(key)).await?.pop().flatten().unwrap_or(version))
+    }
+
+    /// A dependency that this process has never met counts as changed.
+    async fn holds(&self, stamp: &Stamp) -> bool {
+        let mut expiry = Expiry { needs_all: stamp.needs_all, ..Expiry::never() };
+        for (name, _) in &stamp.parts {
+            if name.starts_with(TAG) {
+                expiry.tags.push(name.clone());
+            } else {
+                expiry.dependencies.extend(self.local.dependencies.get(name));
+            }
+        }
+        logged(self.read(None, &expiry).await).is_some_and(|(_, now)| stamp.holds(&now))
     }
 }
 
-impl From<Arc<dyn CacheStore>> for Cache {
-    fn from(store: Arc<dyn CacheStore>) -> Self {
-        Self(store)
+#[doc(hidden)]
+impl Cache {
+    /// The two halves of `get_or_set`. The stamp is taken before the value is made, so a change in
+    /// between leaves the entry stale.
+    pub async fn lookup<T>(&self, key: &str, expiry: &Expiry, decode: impl Fn(Bytes) -> Option<T>) -> Lookup<T> {
+        let key = value_key(key);
+        let Some((entry, now)) = logged(self.read(Some(&key), expiry).await) else {
+            return Lookup::Miss(Vacancy(None));
+        };
+        let stamp = now.line();
+        let usable = |entry: Option<Bytes>| {
+            decode(match entry? {
+                entry if entry.starts_with(&stamp) => entry.slice(stamp.len()..),
+                entry => Stamp::split(&entry).filter(|(then, _)| then.holds(&now))?.1,
+            })
+        };
+        if let Some(value) = usable(entry) {
+            return Lookup::Hit(value);
+        }
+        let id = (Arc::as_ptr(&self.store).cast::<()>().addr(), key.clone(), stamp.clone());
+        let (value, flight) = match self.local.flights.join(id).await {
+            Turn::Later(made) => (made.and_then(&decode), None),
+            // Another may have finished since the first look.
+            Turn::First(flight) => {
+                let entry = logged(self.store.get(std::slice::from_ref(&key)).await);
+                (usable(entry.and_then(|mut found| found.pop()?)), Some(flight))
+            }
+        };
+        let place = Place { store: self.store.clone(), key, stamp, duration: expiry.duration, flight };
+        value.map_or(Lookup::Miss(Vacancy(Some(place))), Lookup::Hit)
+    }
+
+    /// The component `id`.
+    pub async fn named(services: &Services, id: &str) -> Result<Self> {
+        Ok(Self { store: services.get(id).await?, local: services.app()?.shared() })
+    }
+
+    /// Checks that a module has the cache `id`, without depending on it.
+    pub fn expect(plan: &mut Plan, id: &str, at: &Origin) {
+        let (id, module, at) = (id.to_owned(), plan.module_id().to_owned(), at.clone());
+        plan.defer(move |app, mistakes| {
+            let ids = app.module(&module).unwrap_or(app).ids_of::<dyn CacheStore>();
+            if !ids.contains(&id.as_str()) {
+                mistakes.push(Mistake::new(&at, format!("there is no cache component `{id}`")).suggest(&id, ids));
+            }
+        });
+    }
+
+    /// The cache that `store` is the recipe for.
+    pub fn of(plan: &Plan, store: Recipe<Arc<dyn CacheStore>>) -> Recipe<Self> {
+        let local = plan.shared::<Local>();
+        store.map(move |store| Self { store, local: local.clone() })
+    }
+
+    /// Each component that is a cache, by its id below its module's.
+    pub async fn all(app: &Application) -> Result<Vec<(String, Self)>> {
+        let (mut modules, mut all) = (vec![ModuleHandle::clone(app)], Vec::<(String, Self)>::new());
+        while let Some(module) = modules.pop() {
+            for id in module.ids_of::<dyn CacheStore>() {
+                let store: Arc<dyn CacheStore> = module.get(id).await?;
+                if !all.iter().any(|(_, other)| Arc::ptr_eq(&other.store, &store)) {
+                    let id = format!("{}/{id}", module.unique_id()).trim_start_matches('/').to_owned();
+                    all.push((id, Self { store, local: app.shared() }));
+                }
+            }
+            modules.extend_from_slice(module.modules());
+        }
+        Ok(all)
     }
 }
 
 impl Inject for Cache {
     fn inject(plan: &mut Plan, dependency: &Dependency) -> Recipe<Self> {
-        Arc::<dyn CacheStore>::inject(plan, dependency).map(Self)
+        let store = Arc::<dyn CacheStore>::inject(plan, dependency);
+        Self::of(plan, store)
     }
 
     fn is_configured(plan: &mut Plan, dependency: &Dependency) -> bool {

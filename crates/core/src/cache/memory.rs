@@ -1,22 +1,31 @@
-//! A cache in the memory of one process.
+//! A bounded store in the memory of one process.
 
 use std::time::{Duration, Instant};
 
 use async_trait::async_trait;
+use moka::ops::compute::Op;
 
-use super::CacheStore;
-use crate::__private::{Registration, inventory};
+use super::{Bytes, CacheStore};
 use crate::Result;
+use crate::class::registry::Registration;
 use crate::class::{Class, ClassBuilder, Component};
 use crate::di::{Plan, Recipe};
 
-/// About what an entry takes beside its key and value.
+/// Roughly what an entry takes beside its key and value.
 const OVERHEAD: usize = 200;
 
-/// Keeps up to `max_size` bytes, by default 32 MiB, and drops what is least used to make room.
+/// Keeps up to `max_size` bytes, by default 32 MiB, and drops what is used least.
 pub struct MemoryCache(moka::sync::Cache<String, Entry>);
 
-type Entry = (Vec<u8>, Option<Instant>);
+type Entry = (Bytes, Option<Instant>);
+
+fn entry(value: Bytes, duration: Option<Duration>) -> Entry {
+    (value, duration.and_then(|duration| Instant::now().checked_add(duration)))
+}
+
+fn is_live((_, end): &Entry) -> bool {
+    end.is_none_or(|end| Instant::now() < end)
+}
 
 impl Component for MemoryCache {
     fn describe(class: ClassBuilder<Self>) -> ClassBuilder<Self> {
@@ -25,15 +34,10 @@ impl Component for MemoryCache {
 
     fn plan(plan: &mut Plan) -> Recipe<Self> {
         Recipe::ready(plan.optional("max_size", || 32_u64 << 20)).map(|max_size| {
-            let weigh = |key: &String, (value, _): &Entry| {
-                u32::try_from(key.len() + value.len() + OVERHEAD).unwrap_or(u32::MAX)
-            };
-            Self(
-                moka::sync::Cache::builder()
-                    .max_capacity(max_size)
-                    .weigher(weigh)
-                    .build(),
-            )
+            let weigh = |key: &String, (value, _): &Entry| u32::try_from(key.len() + value.len() + OVERHEAD).unwrap_or(u32::MAX);
+            // Under the default policy, entries that have expired but were once popular keep new ones out.
+            let builder = moka::sync::Cache::builder().eviction_policy(moka::policy::EvictionPolicy::lru());
+            Self(builder.max_capacity(max_size).weigher(weigh).build())
         })
     }
 }
@@ -42,22 +46,35 @@ inventory::submit!(Registration(Class::of::<MemoryCache>));
 
 #[async_trait]
 impl CacheStore for MemoryCache {
-    async fn get(&self, key: &str) -> Result<Option<Vec<u8>>> {
-        let entry = self
-            .0
-            .get(key)
-            .filter(|(_, end)| end.is_none_or(|end| Instant::now() < end));
-        Ok(entry.map(|(value, _)| value))
+    async fn get(&self, keys: &[String]) -> Result<Vec<Option<Bytes>>> {
+        Ok(keys.iter().map(|key| Some(self.0.get(key).filter(is_live)?.0)).collect())
     }
 
-    async fn set(&self, key: &str, value: Vec<u8>, duration: Option<Duration>) -> Result<()> {
-        let end = duration.and_then(|duration| Instant::now().checked_add(duration));
-        self.0.insert(key.to_owned(), (value, end));
+    async fn set(&self, key: &str, value: Bytes, duration: Option<Duration>) -> Result<()> {
+        self.0.insert(key.to_owned(), entry(value, duration));
         Ok(())
+    }
+
+    async fn add(&self, key: &str, value: Bytes, duration: Option<Duration>) -> Result<bool> {
+        let mut is_free = false;
+        self.0.entry_by_ref(key).and_compute_with(|old| {
+            is_free = !old.is_some_and(|old| is_live(old.value()));
+            if is_free { Op::Put(entry(value, duration)) } else { Op::Nop }
+        });
+        Ok(is_free)
     }
 
     async fn delete(&self, key: &str) -> Result<()> {
         self.0.invalidate(key);
         Ok(())
+    }
+
+    async fn flush(&self) -> Result<()> {
+        self.0.invalidate_all();
+        Ok(())
+    }
+
+    fn is_shared(&self) -> bool {
+        false
     }
 }

@@ -146,6 +146,25 @@ impl Sort {
         self
     }
 
+    /// The names that can be sorted by.
+    #[doc(hidden)]
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.attributes.iter().map(|it| it.name.as_str())
+    }
+
+    /// The parameter, and whether it takes several names.
+    #[doc(hidden)]
+    pub fn param(&self) -> (&str, bool) {
+        (&self.param, self.is_multiple)
+    }
+
+    /// Allows just these, each for the column of its name unless it is allowed already.
+    pub fn only(mut self, names: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
+        let each = names.into_iter().map(|name| self.attribute(name.as_ref()).cloned().unwrap_or_else(|| SortAttribute::new(name)));
+        self.attributes = each.collect();
+        self
+    }
+
     fn attribute(&self, name: &str) -> Option<&SortAttribute> {
         self.attributes
             .iter()

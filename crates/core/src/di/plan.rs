@@ -156,6 +156,14 @@ impl Plan<'_> {
         self.planner.shared.get()
     }
 
+    /// Plans something that has keys of its own in `config`, and is no class.
+    pub fn nested<R>(&mut self, title: &str, config: Config, plan: impl FnOnce(&mut Plan) -> R) -> R {
+        let mut inner = Plan::new(self.planner, self.module, title, config);
+        let result = plan(&mut inner);
+        inner.report_unknown_keys();
+        result
+    }
+
     /// Makes it a mistake at `at` if the object's module has no component `id`.
     pub fn expect_component(&mut self, id: &str, at: &Origin) {
         if !self.planner.has_name(self.module, id) {

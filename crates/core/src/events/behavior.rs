@@ -182,6 +182,13 @@ impl Events {
         behavior.downcast().ok()
     }
 
+    /// The attached behaviours of one type, in their order.
+    #[doc(hidden)]
+    pub fn each_behavior<B: Behavior>(&self) -> Vec<Arc<B>> {
+        let typed = |it: &Attached| (it.behavior.clone() as Arc<dyn Any + Send + Sync>).downcast().ok();
+        self.0.behaviors.lock().iter().filter_map(typed).collect()
+    }
+
     /// Detaches the behaviour with this name, and tells whether there was one.
     pub fn detach_behavior(&self, name: &str) -> bool {
         self.detach(|attached| attached.name.as_deref() == Some(name))

@@ -18,6 +18,7 @@ pub(crate) mod form;
 mod input;
 pub(crate) mod rules;
 mod scenarios;
+mod schema;
 pub(crate) mod state;
 mod upload;
 pub(crate) mod validation;

@@ -25,7 +25,25 @@ pub const MODEL_FIELD: &str = "$model";
 pub const SCENARIO_FIELD: &str = "$scenario";
 
 /// The classes of the models that a view has been given, for their labels and rules.
-pub type ModelClasses = HashMap<u64, Arc<Definition>>;
+#[derive(Default)]
+pub struct ModelClasses {
+    classes: HashMap<u64, Arc<Definition>>,
+    /// Whether one of the models has failed its validation.
+    pub has_errors: bool,
+}
+
+impl ModelClasses {
+    /// The class with this number.
+    pub fn get(&self, number: &u64) -> Option<&Arc<Definition>> {
+        self.classes.get(number)
+    }
+
+    /// Adds what another has met.
+    pub fn extend(&mut self, other: Self) {
+        self.classes.extend(other.classes);
+        self.has_errors |= other.has_errors;
+    }
+}
 
 thread_local!(static FOR_VIEW: RefCell<Option<ModelClasses>> = const { RefCell::new(None) });
 
@@ -117,7 +135,8 @@ pub(super) fn meet(model: &dyn AnyModel) -> u64 {
         .get_or_init(|| (NEXT.fetch_add(1, Ordering::Relaxed), kinds()));
     FOR_VIEW.with_borrow_mut(|classes| {
         if let Some(classes) = classes {
-            classes.entry(*number).or_insert_with(|| definition.clone());
+            classes.classes.entry(*number).or_insert_with(|| definition.clone());
+classes.has_errors |= !model.model_state().errors.is_empty();
         }
     });
     *number

@@ -1,5 +1,6 @@
 //! The `db` component.
 
+use yiron_core::cache::Cache;
 use std::fmt;
 use std::num::NonZeroU32;
 use std::sync::Arc;
@@ -20,7 +21,7 @@ use super::gate::{Gate, Turn};
 use super::pool::Pool;
 use super::replicas::Replicas;
 use super::transaction::Open;
-use super::watch::Watchers;
+use super::lock::LocalLocks;
 use crate::behaviors::reserved::ReservedSlugs;
 use crate::record::ActiveRecord;
 
@@ -42,10 +43,13 @@ pub(super) struct Shared {
     replicas: Replicas,
     /// SQLite has one writer at a time. The others wait here, where they hold no connection.
     writers: Gate,
-    pub(super) local_lock: Arc<tokio::sync::Mutex<()>>,
-    pub(super) watchers: Arc<Watchers>,
+    pub(super) local_locks: LocalLocks,
+    /// The caches that hear of writes.
+ pub(super) caches: tokio::sync::OnceCell<Vec<(String, Cache)>>,
+ /// The id of the cache for queries.
+ pub(super) query_cache: String,
     reserved: Arc<ReservedSlugs>,
-    services: Services,
+    pub(super) services: Services,
 }
 
 impl Component for Db {
@@ -77,26 +81,24 @@ impl Component for Db {
             }
             replicas.extend(replica);
         }
-        let services = plan.dependency::<Services>(None, None);
+        let query_cache: Option<String> = plan.optional("query_cache", || None);
+if let Some(id) = &query_cache { Cache::expect(plan, id, &plan.origin_of("query_cache")); }
+let query_cache = query_cache.unwrap_or_else(|| "cache".to_owned());
+let services = plan.dependency::<Services>(None, None);
         let parts = (
             Recipe::from(pool),
             replicas,
-            services,
-            plan.shared(),
-            plan.shared(),
-        );
+            services, query_cache, plan.shared());
         Recipe::new(
             parts,
-            move |(pool, replicas, services, watchers, reserved), scope| async move {
+            move |(pool, replicas, services, query_cache, reserved), scope| async move {
                 let shared = Shared {
                     pool: pool.make(&scope).await?,
                     replicas: Replicas::new(replicas, retry_interval),
                     writers: Gate::default(),
-                    local_lock: Arc::default(),
+                    local_locks: LocalLocks::default(),
                     services: services.make(&scope).await?,
-                    watchers,
-                    reserved,
-                };
+                    caches: Default::default(), query_cache, reserved};
                 Ok(Self {
                     shared: Arc::new(shared),
                     transaction: None,

@@ -1,79 +1,69 @@
 //! Named locks that hold across processes.
 
-use std::fs::{File, TryLockError};
-use std::time::{Duration, Instant};
+use std::collections::HashMap;
+use std::path::PathBuf;
+use std::sync::{Arc, Weak};
+use std::time::Duration;
 
-use sea_orm::{ConnectionTrait, DatabaseConnection, DbBackend, Statement};
+use sea_orm::{ConnectionTrait, DbBackend, Statement};
+use yiron_core::mutex::{Lock, lock_file, retry};
+use yiron_core::security::hash_token;
 use yiron_core::{Error, Result};
 
 use super::Db;
 
-/// A lock belongs to the application's own schema, where servers share theirs more widely.
 const POSTGRES_KEY: &str = "hashtextextended('yiron:' || current_schema() || ':' || $1, 0)";
 const MYSQL_KEY: &str = "CONCAT('yiron:', MD5(CONCAT(DATABASE(), ':', ?)))";
 
-/// A lock that ends with its file or connection, so neither a crash nor a cancelled task leaks it.
-pub(crate) enum Lock {
-    File(#[expect(dead_code, reason = "it is held, not read")] File),
-    Connection(DatabaseConnection),
-    /// A database in memory is this process's alone.
-    Local(#[expect(dead_code, reason = "it is held, not read")] tokio::sync::OwnedMutexGuard<()>),
-}
+/// The locks of a database in memory, which is this process's alone.
+#[derive(Default)]
+pub(super) struct LocalLocks(parking_lot::Mutex<HashMap<String, Weak<tokio::sync::Mutex<()>>>>);
 
-impl Lock {
-    /// Ends it as dropping would, but without a broken connection in the server's log.
-    pub(crate) async fn release(self) {
-        if let Self::Connection(connection) = self {
-            connection.close().await.ok();
-        }
+impl LocalLocks {
+    fn named(&self, name: &str) -> Arc<tokio::sync::Mutex<()>> {
+        let mut all = self.0.lock();
+        all.retain(|_, lock| lock.strong_count() > 0);
+        let lock = all.get(name).and_then(Weak::upgrade).unwrap_or_default();
+        all.insert(name.to_owned(), Arc::downgrade(&lock));
+        lock
     }
 }
 
 impl Db {
-    /// Waits for the lock `name`, for at most `patience`.
+    /// Takes the lock `name`, waiting as long as it takes unless there is a limit.
     pub(crate) async fn lock(&self, name: &str, patience: Option<Duration>) -> Result<Lock> {
-        let (pool, start) = (&self.shared.pool, Instant::now());
-        let wait = async |pause: u64| {
-            if patience.is_some_and(|patience| start.elapsed() > patience) {
-                return Err(Error::internal(format!(
-                    "the lock `{name}` has been held for too long"
-                )));
-            }
-            tokio::time::sleep(Duration::from_millis(pause)).await;
-            Ok(())
-        };
-        // PostgreSQL is polled, since a query that waits would hold up `CREATE INDEX CONCURRENTLY`.
-        let (sql, pause) = match (pool.backend, &pool.file) {
-            (DbBackend::Postgres, _) => (
-                format!("SELECT 1 WHERE pg_try_advisory_lock({POSTGRES_KEY})"),
-                50,
-            ),
-            (DbBackend::MySql, _) => (
-                format!("SELECT 1 FROM DUAL WHERE GET_LOCK({MYSQL_KEY}, 1) = 1"),
-                0,
-            ),
+        let lock = self.try_lock(name, patience.unwrap_or(Duration::MAX)).await?;
+        lock.ok_or_else(|| Error::internal(format!("the lock `{name}` has been held for too long")))
+    }
+
+    /// The lock ends with its file or connection, so neither a crash nor a cancelled task leaks it.
+    pub(crate) async fn try_lock(&self, name: &str, patience: Duration) -> Result<Option<Lock>> {
+        let (pool, name) = (&self.shared.pool, &hash_token(name)[..32]);
+        let sql = match (pool.backend, &pool.file) {
+            (DbBackend::Postgres, _) => format!("SELECT 1 WHERE pg_try_advisory_lock({POSTGRES_KEY})"),
+            // Waiting in the server serves those who wait in their order.
+            (DbBackend::MySql, _) => format!("SELECT 1 FROM DUAL WHERE GET_LOCK({MYSQL_KEY}, {}) = 1", patience.as_secs().min(1)),
+            (_, Some(database)) => return lock_file(&PathBuf::from(format!("{}-{name}.lock", database.display())), patience).await,
             (_, None) => {
-                return Ok(Lock::Local(
-                    self.shared.local_lock.clone().lock_owned().await,
-                ));
-            }
-            (_, Some(database)) => {
-                std::fs::create_dir_all(database.parent().unwrap_or(database))?;
-                let file = File::create(format!("{}-{name}.lock", database.display()))?;
-                loop {
-                    match file.try_lock() {
-                        Err(TryLockError::WouldBlock) => wait(50).await?,
-                        other => return Ok(other.map(|()| Lock::File(file))?),
-                    }
-                }
+                let held = tokio::time::timeout(patience, self.shared.local_locks.named(name).lock_owned()).await;
+                return Ok(held.ok().map(|held| Lock::new(async move { drop(held) })));
             }
         };
         let connection = pool.dedicated().await?;
-        let attempt = Statement::from_sql_and_values(pool.backend, sql, [name.into()]);
-        while connection.query_one_raw(attempt.clone()).await?.is_none() {
-            wait(pause).await?;
-        }
-        Ok(Lock::Connection(connection))
+        let statement = Statement::from_sql_and_values(pool.backend, sql, [name.into()]);
+        let attempt = || async { Ok(connection.query_one_raw(statement.clone()).await?.map(drop)) };
+        let is_taken = retry(patience, attempt).await?.is_some();
+        let unlock = match pool.backend {
+            DbBackend::Postgres => format!("SELECT pg_advisory_unlock({POSTGRES_KEY})"),
+            _ => format!("SELECT RELEASE_LOCK({MYSQL_KEY})"),
+        };
+        let unlock = Statement::from_sql_and_values(pool.backend, unlock, [name.into()]);
+        // The server notices a closed connection only some time later.
+        let release = async move {
+            connection.query_one_raw(unlock).await.ok();
+            connection.close().await.ok();
+        };
+        Ok(is_taken.then(|| Lock::new(release)))
     }
 
     /// Takes the lock `name` until the outermost transaction ends. Outside one it does nothing.

@@ -13,7 +13,7 @@ use yiron_core::di::Plan;
 #[derive(Clone)]
 pub(super) struct Pool {
     pub(super) backend: DbBackend,
-    url: String,
+    pub(super) url: String,
     /// The file of an SQLite database that is not in memory.
     pub(super) file: Option<PathBuf>,
     size: u32,

@@ -15,7 +15,7 @@ use yiron_core::di::Services;
 
 use super::Db;
 use super::gate::{Gate, Turn};
-use super::lock::Lock;
+use yiron_core::mutex::Lock;
 
 /// A transaction as the clones of its [`Db`] share it.
 pub(super) struct Open {
@@ -30,7 +30,7 @@ pub(super) struct Open {
 #[derive(Default)]
 pub(super) struct Held {
     pub(super) locks: HashMap<&'static str, Lock>,
-    pub(super) changed: HashSet<&'static str>,
+    pub(super) changed: HashSet<String>,
 }
 
 impl Open {
@@ -109,7 +109,7 @@ impl Transaction {
     pub async fn commit(mut self) -> Result<()> {
         self.open.take().await?.commit().await?;
         for table in self.release().await {
-            self.db.shared.watchers.notify(table).await;
+            self.db.notify(&table).await;
         }
         Ok(())
     }
@@ -131,7 +131,7 @@ impl Transaction {
     }
 
     /// Gives up its locks, and tells which tables it changed.
-    async fn release(&mut self) -> HashSet<&'static str> {
+    async fn release(&mut self) -> HashSet<String> {
         let Held { locks, changed } = self.take_held();
         for lock in locks.into_values() {
             lock.release().await;

@@ -22,7 +22,8 @@ pub struct AnyColumn {
 }
 
 impl AnyColumn {
-    pub(crate) fn of<R: ActiveRecord>(column: ColumnOf<R>) -> Self {
+    #[doc(hidden)]
+ pub fn of<R: ActiveRecord>(column: ColumnOf<R>) -> Self {
         let kind = column.def().get_column_type().clone();
         let is_text = matches!(
             kind,

@@ -71,6 +71,12 @@ impl<M: Model> DataFilter<M> {
         self
     }
 
+    /// The attributes that it allows.
+    #[doc(hidden)]
+    pub fn attributes(&self) -> Vec<String> {
+        self.search.safe_attributes().into_iter().filter(|name| self.columns.contains_key(name)).collect()
+    }
+
     /// The condition, or a 422 that says what is wrong. Null is no condition.
     pub async fn parse(&self, filter: &Value, services: impl Into<Services>) -> Result<Where> {
         if size(filter) > MAX_PARTS {

@@ -1,5 +1,8 @@
 //! A query for records.
 
+use std::sync::Arc;
+use sea_orm::DynIden;
+use yiron_core::cache::Expiry;
 use std::marker::PhantomData;
 
 use sea_orm::sea_query::{
@@ -7,7 +10,7 @@ use sea_orm::sea_query::{
     LogicalChainOper, SelectStatement,
 };
 use sea_orm::{
-    ColumnTrait, ConnectionTrait, EntityTrait, FromQueryResult, JoinType, QueryFilter, QueryOrder,
+    ColumnTrait, EntityTrait, JoinType, QueryFilter, QueryOrder,
     QueryResult, QuerySelect, QueryTrait, RelationDef, Select,
 };
 use yiron_core::Result;
@@ -15,7 +18,7 @@ use yiron_core::Result;
 use super::Where;
 use crate::Db;
 use crate::record::columns::key_columns;
-use crate::record::plumbing::{KeyValueOf, Record, RecordState};
+use crate::record::plumbing::{KeyValueOf, Record};
 use crate::record::{ActiveRecord, AfterFind};
 use crate::relations::{Relation, With};
 
@@ -35,6 +38,8 @@ pub(super) struct Parts<E: EntityTrait> {
     is_multiplied: bool,
     /// The keys of the joined tables that match one row at most.
     single_keys: Vec<Expr>,
+    pub(super) joined_tables: Vec<DynIden>,
+    pub(super) expiry: Option<Arc<Expiry>>,
 }
 
 /// The conditions of a query, all of which must hold.
@@ -83,6 +88,18 @@ impl<R: ActiveRecord> Query<R> {
         self
     }
 
+    /// Keeps the result, and the relations that it loads, in the cache. A write to its table or a
+    /// joined one makes it stale before `expiry` does. Inside a transaction the cache is left alone.
+    pub fn cache(self, expiry: Expiry) -> Self {
+        Self(Parts { expiry: Some(Arc::new(expiry)), ..self.0 }, PhantomData)
+    }
+
+    /// Takes the expiry of the query whose relation this loads, unless it has its own.
+    pub(crate) fn cache_like(mut self, expiry: Option<&Arc<Expiry>>) -> Self {
+        self.0.expiry = self.0.expiry.or_else(|| expiry.cloned());
+        self
+    }
+
     /// Keeps the records that have a related one, whose columns can then be filtered and sorted on.
     pub fn inner_join<C: ActiveRecord>(self, relation: Relation<R::Entity, C>) -> Self {
         relation.join(self, JoinType::InnerJoin)
@@ -95,8 +112,8 @@ impl<R: ActiveRecord> Query<R> {
 
     /// Every record that it finds.
     pub async fn all(self, db: &Db) -> Result<Vec<R>> {
-        let rows = db.query_all(&self.statement()).await?;
-        self.records(&rows, db).await
+        let (records, _) = self.stored(db, |_| Ok(())).await?;
+        self.complete(records, db).await
     }
 
     /// The first record that it finds.
@@ -113,21 +130,18 @@ impl<R: ActiveRecord> Query<R> {
             .expr(count)
             .from_subquery(rows, "found")
             .take();
-        let count = db
-            .query_one(&count)
-            .await?
-            .map(|row| row.try_get_by_index::<i64>(0));
-        Ok(count.transpose()?.unwrap_or_default().unsigned_abs())
-    }
+        let read = |rows: Vec<QueryResult>| Ok(rows.first().map(|row| row.try_get_by_index::<i64>(0)).transpose()?);
+Ok(self.value(db, &count, read).await?.unwrap_or_default().unsigned_abs())
+}
 
-    /// Whether it finds any.
+/// Whether it finds any.
     pub async fn exists(self, db: &Db) -> Result<bool> {
         let mut rows = self.statement();
         rows.clear_order_by()
             .clear_selects()
             .expr(Expr::cust("1"))
             .limit(1);
-        Ok(db.query_one(&rows).await?.is_some())
+        self.value(db, &rows, |rows| Ok(!rows.is_empty())).await
     }
 
     /// SeaORM's own query, for sums, chosen columns and the like. Relations are not loaded.
@@ -157,18 +171,11 @@ impl<R: ActiveRecord> Query<R> {
         statement
     }
 
-    /// The records in these rows, with their relations loaded and `AfterFind` triggered.
-    pub(crate) async fn records(&self, rows: &[QueryResult], db: &Db) -> Result<Vec<R>> {
-        let read = |row| {
-            Ok(R::from_state(RecordState::stored(
-                FromQueryResult::from_query_result(row, "")?,
-            )))
-        };
-        let mut records = rows.iter().map(read).collect::<Result<Vec<R>>>()?;
-        for relation in &self.0.with {
+    /// These records, with their relations loaded and `AfterFind` triggered.
+    pub(crate) async fn complete(&self, mut records: Vec<R>, db: &Db) -> Result<Vec<R>> {
+for relation in &self.0.with {
             relation
-                .load(records.iter_mut().map(R::state_mut).collect(), db)
-                .await?;
+                .load(records.iter_mut().map(R::state_mut).collect(), db, self.0.expiry.as_ref()).await?;
         }
         let events = db.events::<R>()?;
         if events.has_handlers::<AfterFind<R>>() {
@@ -205,7 +212,7 @@ impl<R: Record> Query<R> {
     fn joined(
         mut self,
         relation: RelationDef,
-        alias: Option<sea_orm::DynIden>,
+        alias: Option<DynIden>,
         join: impl FnOnce(Select<R::Entity>) -> Select<R::Entity>,
     ) -> Self {
         if relation.is_owner {
@@ -215,19 +222,18 @@ impl<R: Record> Query<R> {
             let table = alias
                 .or_else(|| table.sea_orm_table_alias().cloned())
                 .unwrap_or_else(|| table.sea_orm_table().clone());
-            let keys = relation
-                .to_col
-                .into_iter()
-                .map(|key| Expr::col((table.clone(), key)));
+            let keys = relation.to_col.iter().cloned().map(|key| Expr::col((table.clone(), key)));
             self.0.single_keys.extend(keys);
         }
-        self.0.select = join(self.0.select);
+        self.0.joined_tables.push(relation.to_tbl.sea_orm_table().clone());
+self.0.select = join(self.0.select);
         self
     }
 
     /// Joins a junction, which matches once for each parent.
     pub(crate) fn join_junction(mut self, from_junction: RelationDef) -> Self {
-        self.0.select = self.0.select.join_rev(JoinType::InnerJoin, from_junction);
+        self.0.joined_tables.push(from_junction.from_tbl.sea_orm_table().clone());
+self.0.select = self.0.select.join_rev(JoinType::InnerJoin, from_junction);
         self
     }
 
@@ -251,8 +257,7 @@ impl<R: Record> From<Select<R::Entity>> for Query<R> {
             conditions: Conditions(Condition::all()),
             with: Vec::new(),
             is_multiplied: false,
-            single_keys: Vec::new(),
-        };
+            single_keys: Vec::new(), joined_tables: Vec::new(), expiry: None};
         Self(parts, PhantomData)
     }
 }

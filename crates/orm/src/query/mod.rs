@@ -6,6 +6,7 @@ mod column;
 mod condition;
 mod filter;
 mod find;
+mod read;
 mod source;
 mod sql;
 

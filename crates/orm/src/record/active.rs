@@ -25,6 +25,15 @@ pub trait ActiveRecord: Record {
         query
     }
 
+    /// Narrows the records of this class that an API shows inside another's `expand`, where no
+    /// controller of theirs is asked.
+    fn expand_scope(query: Query<Self>) -> Query<Self> {
+        match Self::DISCRIMINATOR {
+            Some(_) => Self::Parent::expand_scope(query.cast()).cast(),
+            None => query,
+        }
+    }
+
     /// The integer column that counts a row's versions. With it, a save or a delete fails with a
     /// 409 if the row has changed since that version was read.
     fn optimistic_lock() -> Option<ColumnOf<Self>> {
@@ -128,7 +137,7 @@ pub trait ActiveRecord: Record {
         relation: impl Into<With<Self::Entity>>,
     ) -> impl Future<Output = Result<()>> + Send {
         let relation = relation.into();
-        async move { relation.load(vec![self.state_mut()], db).await }
+        async move { relation.load(vec![self.state_mut()], db, None).await }
     }
 
     /// Relates `other` to it: by a row in the junction, or else by setting the foreign key of

@@ -32,7 +32,8 @@ fn all<R: Record>() -> impl Iterator<Item = (ColumnOf<R>, (usize, &'static str))
     ColumnOf::<R>::iter().zip(R::COLUMNS.iter().copied())
 }
 
-pub(crate) fn column_of<R: Record>(attribute: &str) -> Option<ColumnOf<R>> {
+/// The column of an attribute, unless that is virtual.
+pub fn column_of<R: Record>(attribute: &str) -> Option<ColumnOf<R>> {
     all::<R>().find_map(|(column, (_, name))| (name == attribute).then_some(column))
 }
 

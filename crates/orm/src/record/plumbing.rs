@@ -47,6 +47,11 @@ pub trait Record: Model + Addressable + Serialize {
     fn state(&self) -> &RecordState<Self::Entity>;
     /// The state, to change.
     fn state_mut(&mut self) -> &mut RecordState<Self::Entity>;
+
+    /// Shows each relation to `visitor`. It is generic, so only records that need it compile it.
+    fn visit_relations(visitor: &mut impl RelationVisitor<Self::Entity>) {
+        Self::Parent::visit_relations(visitor);
+    }
 }
 
 /// The link from an entity to its record.
@@ -217,4 +222,10 @@ macro_rules! record_traits {
             }
         }
     };
+}
+
+/// Is shown the relations of a record.
+pub trait RelationVisitor<E> {
+    /// Is shown one.
+    fn visit<C: ActiveRecord>(&mut self, name: &'static str, is_many: bool, relation: crate::relations::Relation<E, C>);
 }

@@ -6,7 +6,6 @@ use yiron_core::Result;
 use yiron_core::cache::{Cache, CacheStore, Expiry};
 use yiron_core::check::Mistake;
 use yiron_core::di::{Plan, Recipe};
-use yiron_orm::__private::Watchers;
 
 /// The keys `cache` and `cache_duration` of a rule.
 #[derive(Clone)]
@@ -25,24 +24,15 @@ impl Lookups {
             }
             return Recipe::ready(Self(None));
         };
-        if config
-            .as_str()
-            .is_none_or(|id| id.starts_with(char::is_uppercase))
-        {
-            // A write would otherwise invalidate a copy of its own.
-            plan.report(Mistake::new(
-                config.origin(),
-                "expected the id of a component, such as `cache`",
-            ));
-        }
-        let cache = plan.object::<dyn CacheStore>(&config).map(Cache::from);
-        let tags = tables
-            .iter()
-            .map(|table| plan.shared::<Watchers>().watch(table, cache.clone()));
-        let expiry = tags.fold(Expiry::seconds(seconds.unwrap_or(60)), |expiry, tag| {
-            expiry.tag(&tag)
-        });
-        cache.map(move |cache| Self(Some((cache, expiry.clone()))))
+        match config.as_str().filter(|id| !id.starts_with(char::is_uppercase)) {
+  // Only components hear of writes.
+  Some(id) => Cache::expect(plan, id, config.origin()),
+  None => plan.report(Mistake::new(config.origin(), "expected the id of a component, such as `cache`")),
+}
+let store = plan.object::<dyn CacheStore>(&config);
+let (cache, expiry) = (Cache::of(plan, store), Expiry::seconds(seconds.unwrap_or(60)));
+let expiry = tables.iter().fold(expiry, |expiry, table| expiry.table(table));
+cache.map(move |cache| Self(Some((cache, expiry.clone()))))
     }
 
     /// `key` names the source and what is asked of it.

@@ -66,6 +66,7 @@ pub(super) struct ControllerInfo {
     pub(super) inline: Vec<InlineAction>,
     pub(super) standalone: Option<fn() -> Actions>,
     pub(super) behaviors: Option<fn() -> Behaviors>,
+    pub(super) is_rest: bool,
     pub(super) default_action: Option<&'static str>,
     pub(super) layout: Option<Option<&'static str>>,
     /// What is said about the CSRF check of one action, or of all.
@@ -97,6 +98,11 @@ impl ControllerClass {
 
     pub fn layout(mut self, layout: Option<&'static str>) -> Self {
         self.0.layout = Some(layout);
+        self
+    }
+
+    pub fn rest(mut self) -> Self {
+        self.0.is_rest = true;
         self
     }
 

@@ -1,5 +1,8 @@
 //! Runs the action of a request, between the events of its modules and controller.
 
+use super::rest;
+use super::table::Endpoint;
+use crate::filters::refuse_method;
 use std::sync::Arc;
 
 use yiron_core::{Error, Result};
@@ -69,12 +72,8 @@ async fn route(cx: &Context) -> Result<Response> {
 }
 
 pub(crate) async fn run(cx: &Context, mut route: Route<'static>) -> Result<Response> {
-    let endpoint = cx
-        .site()
-        .0
-        .table
-        .find(&route.path)
-        .ok_or_else(Error::not_found)?;
+    let found = cx.site().0.table.find(&route.path);
+let endpoint = found.or_else(|| rest::stand_in(cx, &route.path)).ok_or_else(Error::not_found)?;
     if let Some(name) = cx.url_manager().route_param() {
         route.params.shift_remove(name);
     }
@@ -83,6 +82,9 @@ pub(crate) async fn run(cx: &Context, mut route: Route<'static>) -> Result<Respo
     });
 
     let mounted = &endpoint.controller;
+// The format comes first, so that what a filter refuses is data too.
+let negotiated = if mounted.is_rest { rest::negotiate(cx) } else { Ok(()) };
+
     for module in &mounted.modules {
         module.load().await?;
     }
@@ -114,11 +116,13 @@ pub(crate) async fn run(cx: &Context, mut route: Route<'static>) -> Result<Respo
         }
     }
     // An error's page is shown whatever was wrong with the request.
-    if cx.error().is_none() {
-        cx.site().0.request.csrf.check(cx, endpoint)?;
-    }
-    let mut response = endpoint.run.0(&*controller, cx).await?;
-    for (events, start) in senders
+    if cx.error().is_none() { admit(cx, endpoint, negotiated).await?; }
+let action = endpoint.run.0(&*controller, cx);
+let mut response = match cx.state(|state| state.page_cache.take()) {
+    Some(page) => Box::pin(page.around(cx, action)).await?,
+    None => action.await?,
+};
+for (events, start) in senders
         .rev()
         .filter(|(events, _)| events.has_handlers::<AfterAction>())
     {
@@ -134,4 +138,18 @@ pub(crate) async fn run(cx: &Context, mut route: Route<'static>) -> Result<Respo
             .response;
     }
     Ok(response)
+}
+
+/// The checks that come after the filters, which may have answered a preflight or chosen a format.
+async fn admit(cx: &Context, endpoint: &Endpoint, negotiated: Result<()>) -> Result<()> {
+    if !endpoint.verbs.is_empty() && !endpoint.verbs.contains(cx.request().method()) {
+        return Err(refuse_method(cx, &Vec::from_iter(endpoint.verbs.iter().map(|it| it.as_str())).join(", ")));
+    }
+    if negotiated.is_err() && cx.media_type().is_none() && cx.format().as_deref() == Some("json") {
+        return negotiated;
+    }
+    if !endpoint.controller.is_rest || rest::needs_csrf(cx).await? {
+        cx.site().0.request.csrf.check(cx, endpoint)?;
+    }
+    Ok(())
 }

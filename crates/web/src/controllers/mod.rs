@@ -1,13 +1,16 @@
 //! Controllers, their actions, and the way from a route to one of them.
 
-mod action;
+pub(crate) mod action;
+mod assembly;
 pub(crate) mod class;
 pub(crate) mod dispatch;
 mod events;
 mod mount;
+pub(crate) mod rest;
 mod routes;
 pub(crate) mod table;
 
-pub use action::{Action, Actions};
+pub use action::{Action, Actions, IntoAction};
+pub use rest::OptionsAction;
 pub use events::{AfterAction, AfterRequest, BeforeAction, BeforeRequest};
 pub use routes::Routes;

@@ -8,10 +8,11 @@ use yiron_core::application::ModuleHandle;
 use yiron_core::check::{Mistake, Origin};
 use yiron_core::class::Class;
 use yiron_core::config::Config;
-use yiron_core::di::{Plan, Recipe};
+use yiron_core::di::Plan;
 
-use super::Action;
-use super::class::{Controller, ControllerInfo, Run};
+use super::Routes;
+use super::action::Planned;
+use super::class::{Controller, ControllerInfo};
 use super::table::{Endpoint, Mounted};
 use crate::filters::filtered;
 use crate::url::rules::join;
@@ -99,24 +100,10 @@ pub(super) fn plan(
         provider.class().origin().clone(),
     );
 
-    let mut actions = IndexMap::<String, (Run, &'static [&'static str])>::new();
-    for action in &info.inline {
-        actions.insert(action.id.to_owned(), ((action.plan)(plan), action.params));
-    }
-    for (id, definition) in info
-        .standalone
-        .map(|actions| actions().0)
-        .unwrap_or_default()
-    {
-        check_id(plan, &id, false, &origin);
-        actions.insert(id, (standalone(plan.defined(definition)), &[]));
-    }
-    for (id, config) in extra.map(|extra| plan.entries(&extra)).unwrap_or_default() {
-        check_id(plan, &id, false, config.origin());
-        actions.insert(id, (standalone(plan.object(&config)), &[]));
-    }
-
-    let layout = match layout {
+    let standalone = info.standalone.map(|actions| actions()).unwrap_or_default();
+let is_rest = info.is_rest || standalone.is_rest;
+let actions = super::assembly::plan(plan, &info, standalone, extra.unwrap_or_default(), &origin);
+let layout = match layout {
         Some(layout) => Layout::read(plan, module, &layout),
         None => info
             .layout
@@ -131,9 +118,7 @@ pub(super) fn plan(
         id: id.to_owned(),
         unique_id,
         modules: modules.to_vec(),
-        layout,
-        provider,
-    });
+        layout, is_rest, provider});
     for view in info.inline.iter().flat_map(|action| action.views) {
         Templates::expect(
             plan,
@@ -158,12 +143,16 @@ pub(super) fn plan(
                 .suggest_or_list(default, &ids),
         );
     }
-    for (action, (run, params)) in actions {
+    for (action, Planned { run, params, verbs, view, routes: targets, description }) in actions {
+if let Some((view, at)) = view { Templates::expect(plan, Some(&controller), &view, true, &at); }
+for (target, at) in targets {
+    let start = if target.starts_with('/') { "" } else if target.contains('/') { module.unique_id() } else { &controller.unique_id };
+    Routes::expect(plan, &join(start, &target), &at);
+}
+
         let route = join(&controller.unique_id, &action);
         let endpoint = Arc::new(Endpoint {
-            route,
-            params,
-            checks_csrf: info.checks_csrf(&action),
+            route, params, verbs, description, checks_csrf: info.checks_csrf(&action),
             run,
             controller: controller.clone(),
         });
@@ -193,11 +182,4 @@ pub(super) fn check_id(plan: &mut Plan, id: &str, may_nest: bool, at: &Origin) {
             format!("`{id}` is not an id; one is made of letters, digits, `-`, `_` and `.`"),
         ));
     }
-}
-
-fn standalone(action: Recipe<Arc<dyn Action>>) -> Run {
-    Run(Arc::new(move |_, cx| {
-        let action = action.make(cx.scope());
-        Box::pin(async move { action.await?.run(cx).await })
-    }))
 }

@@ -21,7 +21,10 @@ pub(crate) struct Endpoint {
     pub(crate) route: String,
     /// The parameters that it takes from the URL.
     pub(crate) params: &'static [&'static str],
-    pub(crate) controller: Arc<Mounted>,
+    /// The methods that it takes. None stands for all.
+pub(crate) verbs: &'static [crate::http::Method],
+pub(super) description: Option<Arc<dyn std::any::Any + Send + Sync>>,
+pub(crate) controller: Arc<Mounted>,
     pub(crate) checks_csrf: bool,
     pub(super) run: Run,
 }
@@ -34,7 +37,8 @@ pub(crate) struct Mounted {
     pub(crate) modules: Vec<ModuleHandle>,
     /// `None` leaves the choice to its module.
     pub(crate) layout: Option<Layout>,
-    pub(super) provider: Provider<dyn Controller>,
+    pub(crate) is_rest: bool,
+pub(super) provider: Provider<dyn Controller>,
 }
 
 impl Mounted {
@@ -48,12 +52,22 @@ type Endpoints = HashMap<String, Arc<Endpoint>>;
 #[derive(Default)]
 pub(crate) struct Table {
     endpoints: OnceLock<Endpoints>,
-    pub(crate) catch_all: OnceLock<Route<'static>>,
+    /// The paths below which an error is data, even if no rule matches.
+pub(super) rest_paths: OnceLock<Vec<String>>,
+pub(crate) catch_all: OnceLock<Route<'static>>,
 }
 
 impl Table {
     pub(crate) fn find(&self, route: &str) -> Option<&Arc<Endpoint>> {
         self.endpoints.get()?.get(route.trim_matches('/'))
+    }
+
+    /// Each action once, in the order of their routes.
+    pub(crate) fn all(&self) -> Vec<&Arc<Endpoint>> {
+        let all = self.endpoints.get().into_iter().flatten();
+        let mut all: Vec<_> = all.filter(|(route, it)| **route == it.route).map(|it| it.1).collect();
+        all.sort_by_key(|it| &it.route);
+        all
     }
 }
 

@@ -61,7 +61,8 @@ impl ErrorHandler {
     /// Logs the error and makes its page.
     pub(crate) async fn respond(&self, cx: &Context, error: Error) -> Response {
         log(cx, &error);
-        let error = Arc::new(error);
+        if cx.endpoint().is_none() { crate::controllers::rest::negotiate_error(cx); }
+let error = Arc::new(error);
         // These described the page that failed.
         cx.with_headers(|headers| {
             [header::ETAG, header::LAST_MODIFIED, header::CACHE_CONTROL]
@@ -69,7 +70,7 @@ impl ErrorHandler {
                 .for_each(|name| drop(headers.remove(name)))
         });
         cx.state(|state| {
-            state.registered = Default::default();
+            (state.registered, state.page_cache) = Default::default();
             (state.error, state.endpoint, state.layout) = (Some(error.clone()), None, None)
         });
         match super::panic::contain(self.page(cx, &error)).await {

@@ -53,6 +53,12 @@ impl Filtered {
         !lists(&self.except) && (self.only.is_empty() || lists(&self.only))
     }
 
+    pub(crate) fn document(&self, action: &str, operation: &mut crate::controllers::rest::RestOperation) {
+        if self.applies(action) {
+            self.filter.document(action, operation);
+        }
+    }
+
     async fn before(&self, event: &mut Event<BeforeAction>) -> Result<()> {
         if event.is_cancelled() || event.response.is_some() || !self.applies(event.action()) {
             return Ok(());
@@ -150,8 +156,12 @@ pub(crate) fn plan(
         );
     }
 
-    let controller = owner
-        .class()
+    if class.is::<dyn super::AuthMethod>() {
+    owner.expect_component("user", config.origin());
+    let optional = config.get("optional").and_then(Config::as_list).into_iter().flatten();
+    named.extend(optional.filter_map(|it| Some((it.as_str()?.to_owned(), it.origin().clone()))));
+}
+let controller = owner.class()
         .filter(|it| it.is::<dyn crate::controllers::class::Controller>())
         .map(|it| it.path().to_owned());
     let (module, mounts, routes) = (

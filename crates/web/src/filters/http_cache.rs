@@ -35,11 +35,13 @@ pub trait HttpCacheSource: Send + Sync + 'static {
 }
 
 /// Sends `ETag`, `Last-Modified` and `Cache-Control`, and skips the action if the visitor is current.
+///
+/// Without a source, the action runs and the tag is made from its content.
 #[derive(Component)]
 #[component(implements(ActionFilter))]
 #[must_use]
 pub struct HttpCache {
-    source: Arc<dyn HttpCacheSource>,
+    source: Option<Arc<dyn HttpCacheSource>>,
     #[config(default)]
     weak_etag: bool,
     #[config(default = Some(CACHE_CONTROL.to_owned()))]
@@ -49,14 +51,15 @@ pub struct HttpCache {
 impl HttpCache {
     /// A filter that asks `source`.
     pub fn new(source: impl HttpCacheSource) -> Self {
-        Self {
-            source: Arc::new(source),
-            weak_etag: false,
-            cache_control_header: Some(CACHE_CONTROL.to_owned()),
-        }
-    }
+Self { source: Some(Arc::new(source)), ..Self::by_content() }
+}
 
-    /// Sends weak tags, which promise the same meaning and not the same bytes.
+/// A filter that makes the tag from what the action gives.
+pub fn by_content() -> Self {
+Self { source: None, weak_etag: false, cache_control_header: Some(CACHE_CONTROL.to_owned()) }
+}
+
+/// Sends weak tags, which promise the same meaning and not the same bytes.
     pub fn weak_etag(mut self) -> Self {
         self.weak_etag = true;
         self
@@ -69,27 +72,43 @@ impl HttpCache {
     }
 }
 
+fn seconds(time: SystemTime) -> u64 {
+    time.duration_since(UNIX_EPOCH).map_or(0, |it| it.as_secs().min(LAST_SECOND))
+}
+
+fn is_read(cx: &Context) -> bool {
+    matches!(*cx.request().method(), Method::GET | Method::HEAD)
+}
+
 #[async_trait]
 impl ActionFilter for HttpCache {
     async fn before_action(&self, cx: &Context, _: &str) -> Result<Option<Response>> {
-        let request = cx.request();
-        if !matches!(*request.method(), Method::GET | Method::HEAD) {
-            return Ok(None);
+        let Some(source) = self.source.as_ref().filter(|_| is_read(cx)) else { return Ok(None) };
+        let (modified, seed) = (source.last_modified(cx).await?.map(seconds), source.etag_seed(cx).await?);
+        self.compare(cx, modified, seed.as_ref().map(String::as_bytes), self.cache_control_header.as_deref())
+    }
+
+    async fn after_action(&self, cx: &Context, _: &str, response: &mut Response) -> Result<()> {
+        if self.source.is_some() || !is_read(cx) || response.status() != StatusCode::OK {
+            return Ok(());
         }
-        let seconds = |time: SystemTime| {
-            time.duration_since(UNIX_EPOCH)
-                .map_or(0, |it| it.as_secs().min(LAST_SECOND))
-        };
-        let modified = self.source.last_modified(cx).await?.map(seconds);
-        let tag = self
-            .source
-            .etag_seed(cx)
-            .await?
-            .map(|seed| format!("\"{}\"", STANDARD_NO_PAD.encode(Sha1::digest(seed))));
+        let data = response.data_mut().map(|data| format!("{:?} {data}", cx.format()).into());
+        // By now it is known whether the page is one visitor's, which no proxy may keep.
+        let control = self.cache_control_header.as_deref().filter(|_| !cx.state(|state| state.is_personal));
+        if let Some(unchanged) = self.compare(cx, None, data.as_ref().or(response.content()).map(|it| &it[..]), control)? {
+            *response = unchanged;
+        }
+        Ok(())
+    }
+}
+
+impl HttpCache {
+    /// Sets the headers, and gives a 304 if the visitor has this state already.
+    fn compare(&self, cx: &Context, modified: Option<u64>, seed: Option<&[u8]>, control: Option<&str>) -> Result<Option<Response>> {
+        let (request, tag) = (cx.request(), seed.map(|seed| format!("\"{}\"", STANDARD_NO_PAD.encode(Sha1::digest(seed)))));
         if modified.is_none() && tag.is_none() {
             return Ok(None);
         }
-
         let known = request.header_list("if-none-match");
         let is_current = if known.is_empty() {
             let since = request
@@ -105,7 +124,7 @@ impl ActionFilter for HttpCache {
                 .any(|it| it == "*" || Some(it.strip_prefix("W/").unwrap_or(it)) == tag.as_deref())
         };
 
-        if let Some(value) = &self.cache_control_header {
+        if let Some(value) = control {
             cx.add_header("cache-control", value)?;
         }
         if let Some(modified) = modified.filter(|_| !is_current || tag.is_none()) {

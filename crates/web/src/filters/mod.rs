@@ -2,6 +2,7 @@
 
 mod access;
 mod ajax;
+mod auth;
 mod cors;
 pub(crate) mod filtered;
 mod host_control;
@@ -15,7 +16,10 @@ use yiron_core::Result;
 
 pub use access::{AccessControl, AccessDenier, AccessMatcher, AccessRule};
 pub use ajax::AjaxFilter;
+pub use auth::{AuthMethod, CompositeAuth, HttpBasicAuth, HttpBearerAuth, HttpHeaderAuth, PasswordLogin, QueryParamAuth};
 pub use cors::Cors;
+pub use crate::cache::page::PageCache;
+pub(crate) use verb::refuse_method;
 pub use filtered::Filtered;
 pub use host_control::HostControl;
 pub use http_cache::{HttpCache, HttpCacheSource};
@@ -56,6 +60,10 @@ pub trait ActionFilter: Send + Sync + 'static {
     /// Reports what else is wrong with one that code has made.
     #[doc(hidden)]
     fn check(&self, _plan: &mut yiron_core::di::Plan, _at: &yiron_core::check::Origin) {}
+
+/// Adds what an OpenAPI document says because of this filter.
+#[doc(hidden)]
+fn document(&self, _action: &str, _operation: &mut crate::controllers::rest::RestOperation) {}
 
     /// Applies it only to these actions. `*` stands for any text.
     fn only<'a>(self, actions: impl IntoIterator<Item = &'a str>) -> Filtered

@@ -101,7 +101,7 @@ impl ContentNegotiator {
         self
     }
 
-    fn negotiate(&self, cx: &Context) -> Result<()> {
+    pub(crate) fn negotiate(&self, cx: &Context) -> Result<()> {
         for (header, choices) in [
             ("Accept", self.formats.len()),
             ("Accept-Language", self.languages.len()),

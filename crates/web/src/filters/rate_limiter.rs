@@ -158,4 +158,8 @@ impl ActionFilter for RateLimiter {
             yiron_core::t!("yiron": "That was too often. Try again in {seconds} s.", seconds = seconds),
         ))
     }
+
+    fn document(&self, _: &str, operation: &mut crate::controllers::rest::RestOperation) {
+        operation.is_limited = true;
+    }
 }

@@ -3,6 +3,7 @@
 //! A random token lives in a signed cookie, and a masked copy in the page. Another site can make a
 //! browser send the first, but cannot read the second.
 
+use crate::cache::recording::{self, Part};
 use yiron_core::check::Mistake;
 use yiron_core::di::Plan;
 use yiron_core::security::{compare_secrets, mask_token, random_string, unmask_token};
@@ -86,7 +87,8 @@ impl Csrf {
 impl Context {
     /// The token that a form or a script has to send back. The first use sets the visitor's cookie.
     pub fn csrf_token(&self) -> Result<String> {
-        let known = self.state(|state| state.csrf_token.clone());
+        if let Some(mark) = recording::leave_out(|| Part::CsrfToken) { return Ok(mark); }
+let known = self.state(|state| state.csrf_token.clone());
         let token = match known.or_else(|| self.cookie(&self.site().0.request.csrf.cookie.name)) {
             Some(token) => token,
             None => self.renew_csrf_token()?,

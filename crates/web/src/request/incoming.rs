@@ -27,6 +27,8 @@ pub struct Request {
     body: Body,
     /// The path without the prefix of a language, if it has one.
     pub(crate) routed_path: Option<String>,
+/// The query parameters that hold secrets.
+pub(crate) hidden: parking_lot::Mutex<Vec<String>>,
 }
 
 impl Request {
@@ -71,6 +73,7 @@ impl Request {
             query: Map::new(),
             body: Body::default(),
             routed_path: None,
+hidden: Default::default(),
         }
     }
 
@@ -93,6 +96,7 @@ impl Request {
             query: Map::new(),
             body: Body::default(),
             routed_path: None,
+hidden: Default::default(),
             uri,
         }
     }
@@ -152,7 +156,7 @@ impl Request {
 
     /// The routed path, and the query with changes laid over it.
     pub(crate) fn with_query(&self, changes: Value) -> String {
-        let query = crate::url::Route::overlaid(&self.query, changes).query(&[""; 0]);
+        let query = crate::url::Route::overlaid(&self.query, changes).query(&self.hidden.lock());
         // With two slashes it would lead to another site.
         format!(
             "/{}{}{query}",
@@ -219,7 +223,9 @@ impl Request {
 
     /// A cookie that is not signed, such as one that a script set.
     pub fn unsigned_cookie(&self, name: &str) -> Option<String> {
-        self.cookies(name).next()
+        let value = self.cookies(name).next();
+crate::cache::recording::note_cookie(name, value.is_some());
+value
     }
 
     pub(crate) fn cookies(&self, name: &str) -> impl Iterator<Item = String> {

@@ -12,6 +12,8 @@ pub use convert::IntoResponse;
 pub use events::{AfterPrepare, AfterSend, BeforeSend};
 pub use formatter::{HtmlResponseFormatter, RawResponseFormatter, ResponseFormatter};
 pub use json::{JsonResponseFormatter, JsonpResponseFormatter};
+pub(crate) use outgoing::Body;
 pub use outgoing::Response;
 pub use sender::ResponseSender;
+pub(crate) use xml::is_unfit_for_xml;
 pub use xml::XmlResponseFormatter;

@@ -20,12 +20,12 @@ use crate::http::{Bytes, HeaderMap, HeaderValue, StatusCode, header, header_pair
 #[derive(Default)]
 #[must_use]
 pub struct Response {
-    pub(super) status: StatusCode,
-    pub(super) headers: HeaderMap,
-    pub(super) body: Body,
+    pub(crate) status: StatusCode,
+    pub(crate) headers: HeaderMap,
+    pub(crate) body: Body,
 }
 
-pub(super) enum Body {
+pub(crate) enum Body {
     Content(Bytes),
     /// With the format that the action chose, if it did.
     Data(Value, Option<String>),

@@ -74,9 +74,9 @@ fn escape(xml: &mut String, text: &str) {
             '>' => xml.push_str("&gt;"),
             '&' => xml.push_str("&amp;"),
             '\r' => xml.push_str("&#13;"),
-            '\t' | '\n' => xml.push(c),
+            
             // XML 1.0 has no way at all to write these.
-            '\0'..='\u{1f}' | '\u{fffe}' | '\u{ffff}' => xml.push(char::REPLACEMENT_CHARACTER),
+            _ if is_unfit_for_xml(c) => xml.push(char::REPLACEMENT_CHARACTER),
             _ => xml.push(c),
         }
     }
@@ -94,4 +94,9 @@ fn is_name(name: &str) -> bool {
         && name
             .chars()
             .all(|c| starts(c) || c.is_ascii_digit() || matches!(c, '-' | '.'))
+}
+
+/// Whether XML cannot hold it, even as a reference.
+pub(crate) fn is_unfit_for_xml(c: char) -> bool {
+    matches!(c, '\0'..='\u{1f}' | '\u{fffe}' | '\u{ffff}') && !matches!(c, '\t' | '\n' | '\r')
 }

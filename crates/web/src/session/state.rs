@@ -32,6 +32,12 @@ pub(crate) struct State {
 }
 
 impl State {
+/// Whether it is as good as no session.
+pub(crate) fn is_blank(&self) -> bool {
+    !self.needs_new_id && self.data.keys().all(|key| key == TOUCHED)
+}
+
+
     pub(super) fn change(&mut self, key: &str, value: serde_json::Value) {
         let change = SessionData::from_iter([(key.to_owned(), value)]);
         self.changes.extend(change.clone());
@@ -55,13 +61,16 @@ pub(crate) fn is_stale(noted: i64, timeout_millis: i64) -> bool {
 }
 
 impl SessionCell {
-    pub(super) async fn with<T>(
+    pub(crate) async fn with<T>(
         &self,
         cx: &Context,
         use_it: impl FnOnce(&mut State) -> T,
     ) -> Result<T> {
         let state = self.0.get_or_try_init(|| Box::pin(load(cx))).await?;
-        Ok(use_it(&mut state.lock()))
+        let mut state = state.lock();
+let (was_blank, result) = (state.is_blank(), use_it(&mut state));
+crate::cache::recording::note_visitor(was_blank && state.is_blank());
+Ok(result)
     }
 
     pub(crate) fn is_used(&self) -> bool {

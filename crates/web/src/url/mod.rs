@@ -1,5 +1,6 @@
 //! Turns URLs into routes, and routes into URLs.
 
+pub(crate) mod addresses;
 pub(crate) mod encoding;
 mod helper;
 mod index;

@@ -1,5 +1,6 @@
 //! Reads a list of rules from config. Groups and REST rules unfold into patterns here.
 
+use super::addresses::{Address, Addresses};
 use std::sync::Arc;
 
 use parking_lot::Mutex;
@@ -257,7 +258,11 @@ impl Group {
             .host
             .map_or_else(|| pattern.clone(), |host| join(&host, &pattern));
         let route = join(&self.route_prefix, &settings.route);
-        let rule = PatternRule::new(
+        if self.common.mode != Some(Mode::CreationOnly) {
+let address = Address { verbs: verbs.clone(), pattern: pattern.clone(), suffix: self.common.suffix.clone(), route: route.clone() };
+plan.shared::<Addresses>().0.lock().push(address);
+}
+let rule = PatternRule::new(
             &pattern,
             &route,
             settings.defaults.unwrap_or_default(),

@@ -26,7 +26,9 @@ pub struct User(pub(crate) WeakContext);
 
 impl User {
     pub(crate) async fn any_identity(&self) -> Result<Option<Arc<dyn AnyIdentity>>> {
-        status::identity(&self.0.upgrade()?).await
+        let identity = status::identity(&self.0.upgrade()?).await?;
+crate::cache::recording::note_visitor(identity.is_none());
+Ok(identity)
     }
 
     /// The id of whoever is signed in.
@@ -89,6 +91,12 @@ impl User {
             Some(identity) => status::sign_in(&cx, identity, Way::Token).await,
             None => Ok(false),
         }
+    }
+
+    /// Signs `identity` in for this request alone, with no session or cookie.
+    pub async fn login_for_request<I: Identity>(&self, identity: I) -> Result<bool> {
+        self.check_class::<I>()?;
+        status::sign_in(&self.0.upgrade()?, Arc::new(identity), Way::Token).await
     }
 
     /// Signs them out, and ends the session with all its values. False if a handler cancelled.

@@ -1,5 +1,6 @@
 //! What actions, views and widgets add to the page as a whole.
 
+use crate::cache::recording::{self, Notes};
 use indexmap::{IndexMap, IndexSet};
 use serde::{Deserialize, Serialize};
 use yiron_core::__private::for_view;
@@ -10,7 +11,7 @@ use crate::Context;
 use crate::html::{Attributes, Html, Tag};
 
 /// Where a script goes.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Position {
@@ -24,7 +25,7 @@ pub enum Position {
 }
 
 /// The kinds of thing that are registered, in the order they have at one position.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub(crate) enum Rank {
     Meta,
     Link,
@@ -43,10 +44,21 @@ pub(crate) struct Registered {
     pub(super) params: tera::Map,
     entries: IndexMap<Place, Html>,
     bundles: IndexSet<String>,
-    ids: u32,
+    pub(crate) ids: u32,
     /// A layout runs last, but what it registers is only the default.
     pub(super) is_in_layout: bool,
     pub(super) next_layout: Option<Layout>,
+}
+
+impl Registered {
+    pub(crate) fn is_empty(&self) -> bool {
+        self.params.is_empty() && self.entries.is_empty()
+    }
+}
+
+/// Uses the notes of the fragment that is being recorded. It keeps what is registered, to do so again.
+fn in_fragment<T>(use_it: impl FnOnce(&mut Notes) -> T) -> Option<T> {
+    recording::current(|notes| notes.fragment.is_some().then(|| use_it(notes)))?
 }
 
 /// The page of one request: `cx.view().set("title", "Home")`.
@@ -104,13 +116,15 @@ impl Document<'_> {
 
     /// An id that no other widget of the page has.
     pub(crate) fn next_id(&self) -> String {
-        self.0.state(|state| {
-            state.registered.ids += 1;
-            format!("w{}", state.registered.ids)
+        let own = in_fragment(|notes| { notes.ids += 1; format!("w{}-{}", notes.fragment.as_deref().unwrap_or_default(), notes.ids) });
+if let Some(id) = own { return id; }
+self.0.state(|state| { state.registered.ids += 1; format!("w{}", state.registered.ids)
         })
     }
 
     pub(crate) fn add(&self, (place, markup): (Place, Html)) {
+if in_fragment(|notes| notes.entries.push((place.clone(), markup.to_string()))).is_some() { return; }
+
         self.0.state(|state| {
             if !state.registered.is_in_layout || !state.registered.entries.contains_key(&place) {
                 state.registered.entries.insert(place, markup);
@@ -194,16 +208,21 @@ impl Document<'_> {
 
     /// Adds the files of an asset bundle, after those of the bundles that it depends on.
     pub fn register_bundle(&self, name: &str) {
-        self.0
-            .state(|state| state.registered.bundles.insert(name.to_owned()));
+        if in_fragment(|notes| notes.bundles.insert(name.to_owned())).is_none() { self.0.state(|state| state.registered.bundles.insert(name.to_owned())); }
     }
 
     /// Puts what is registered into the page. Users' text is escaped, so the tags looked for are the layout's.
-    pub(super) fn complete(&self, mut page: String) -> Result<String> {
+    pub(crate) fn complete(&self, mut page: String) -> Result<String> {
         let (entries, bundles) = self
             .0
             .state(|it| (it.registered.entries.clone(), it.registered.bundles.clone()));
-        if entries.is_empty() && bundles.is_empty() {
+        if recording::current(|notes| notes.fragment.is_none() && notes.has_views()) == Some(true) {
+    let entries = entries.into_iter().map(|(place, markup)| (place, markup.into())).collect();
+    recording::current(|notes| (notes.entries, notes.bundles, notes.is_incomplete) = (entries, bundles, true));
+    self.0.state(|state| state.registered.entries.clear());
+return Ok(page);
+}
+if entries.is_empty() && bundles.is_empty() {
             return Ok(page);
         }
         let mut all = self.0.site().0.assets.tags(&bundles)?;

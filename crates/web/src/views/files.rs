@@ -128,7 +128,7 @@ impl Source {
     ) {
         static CALL: LazyLock<Option<Regex>> = LazyLock::new(|| {
             let skipped = r"\{#.*?#\}|\{%-?\s*raw\s*-?%\}.*?\{%-?\s*endraw\s*-?%\}";
-            let calls = r"url\(\s*route|render\(\s*view|set_layout\(\s*name|register_bundle\(\s*name|asset_url\(\s*bundle";
+            let calls = r"url\(\s*route|render(?:_dynamic)?\(\s*view|set_layout\(\s*name|register_bundle\(\s*name|asset_url\(\s*bundle";
             Regex::new(&format!(
                 r#"(?s){skipped}|\b({calls})\s*=\s*["']([\w/.@-]+)["']\s*[,)]"#
             ))
@@ -152,7 +152,7 @@ impl Source {
                     }
                     None
                 }
-                (Some("render"), Some(folder)) if !is_relative_to_module => Some(
+                (Some("render" | "render_dynamic"), Some(folder)) if !is_relative_to_module => Some(
                     Template {
                         module: folder.to_owned(),
                         name: self.name.clone(),

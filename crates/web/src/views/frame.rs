@@ -26,7 +26,7 @@ pub(super) const MAX_DEPTH: usize = 16;
 /// Each answer can lead to further questions, but not for ever.
 const MAX_PASSES: usize = 8;
 
-pub(super) struct Frame {
+pub(crate) struct Frame {
     pub(super) cx: Context,
     /// The engine of each folder, so that a debug build looks at its files once.
     engines: HashMap<String, Arc<Tera>>,
@@ -79,7 +79,7 @@ pub(crate) fn context() -> Result<Context> {
 
 impl Frame {
     /// Renders a template until it has no open question.
-    pub(super) async fn settle(
+    pub(crate) async fn settle(
         &mut self,
         template: Template,
         mut variables: tera::Context,
@@ -132,7 +132,7 @@ impl Frame {
         work(&lent.0.cx)
     }
 
-    pub(super) fn new(cx: &Context) -> Self {
+    pub(crate) fn new(cx: &Context) -> Self {
         let (engines, open, answers, questions) = Default::default();
         Self {
             cx: cx.clone(),
@@ -157,23 +157,14 @@ pub(super) fn current_folder() -> Result<String> {
 
 /// Renders a view from inside another.
 pub(crate) fn partial(view: &str, mut variables: tera::Context) -> Result<String> {
-    let (cx, outer) = with_frame(|frame| {
-        (
-            frame.cx.clone(),
-            frame
-                .open
-                .last()
-                .cloned()
-                .filter(|_| frame.open.len() < MAX_DEPTH),
-        )
-    })?;
-    let outer =
-        outer.ok_or_else(|| Error::internal(format!("views nest more than {MAX_DEPTH} deep")))?;
-    render(
-        &cx,
-        outer.resolve(view, cx.module().unique_id()),
-        &mut variables,
-    )
+    render(&context()?, inner(view)?, &mut variables)
+}
+
+/// The template that the one being rendered means by `view`.
+pub(super) fn inner(view: &str) -> Result<Template> {
+    let (cx, outer) = with_frame(|frame| (frame.cx.clone(), frame.open.last().cloned().filter(|_| frame.open.len() < MAX_DEPTH)))?;
+    let outer = outer.ok_or_else(|| Error::internal(format!("views nest more than {MAX_DEPTH} deep")))?;
+    Ok(outer.resolve(view, cx.module().unique_id()))
 }
 
 fn render(cx: &Context, template: Template, variables: &mut tera::Context) -> Result<String> {

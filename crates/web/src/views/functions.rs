@@ -1,5 +1,6 @@
 //! What every template can use.
 
+use crate::cache::recording::{self, Part};
 use tera::{Kwargs, State, Tera, Value};
 use yiron_core::__private::{CLASS_FIELD, KEY_FIELD};
 use yiron_core::application::Application;
@@ -15,11 +16,12 @@ pub(super) type Function = fn(&Kwargs) -> Result<Value>;
 pub(super) type Filter = fn(&Value, &Kwargs) -> Result<Value>;
 
 fn functions() -> impl Iterator<Item = (&'static str, Function)> {
-    let own: [(_, Function); 5] = [
+    let own: [(_, Function); 6] = [
         ("url", url),
         ("current_url", current_url),
         ("language_url", language_url),
         ("render", render),
+("render_dynamic", render_dynamic),
         ("widget", crate::widgets::run),
     ];
     own.into_iter()
@@ -186,6 +188,19 @@ fn render(arguments: &Kwargs) -> Result<Value> {
         arguments.must_get("view")?,
         variables,
     )?))
+}
+
+/// Like `render`, and anew for each visitor where the output around it is cached. The values go
+/// through JSON either way, so that the view sees the same in both cases.
+fn render_dynamic(arguments: &Kwargs) -> Result<Value> {
+    let view = arguments.must_get("view")?;
+    let variables = named(arguments.iter())?.into_iter().filter(|(name, _)| *name != "view");
+    let variables = variables.map(|(name, value)| Ok((name.to_owned(), serde_json::to_value(value)?)));
+    let (variables, template): (serde_json::Map<_, _>, _) = (variables.collect::<Result<_>>()?, super::frame::inner(view)?);
+    Ok(Value::safe_string(&match recording::leave_out(|| Part::View(template, variables.clone())) {
+        Some(mark) => mark,
+        None => partial(view, tera::Context::from_serialize(&variables)?)?,
+    }))
 }
 
 fn current_url(arguments: &Kwargs) -> Result<Value> {

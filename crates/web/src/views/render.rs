@@ -88,9 +88,10 @@ async fn page(cx: &Context, view: ViewName, data: ViewData, extent: Extent) -> R
         events.trigger(BeginPage { cx: cx.clone() }).await?;
     }
     cx.state(|state| (state.registered.is_in_layout, state.registered.next_layout) = (false, None));
-    let mut output = with_events(&mut frame, template, data).await?;
+    let is_xml = template.name.ends_with(".xml");
+let mut output = with_events(&mut frame, template, data).await?;
     if extent == Extent::View {
-        return Ok(Response::html(output));
+        return Ok(response(cx, output.into(), is_xml));
     }
     let usual = || match cx.state(|state| state.layout.clone()) {
         Some(name) => Layout::of(cx.module().unique_id(), name.as_deref()),
@@ -127,7 +128,17 @@ async fn page(cx: &Context, view: ViewName, data: ViewData, extent: Extent) -> R
             .into_inner()
             .output;
     }
-    Ok(Response::html(cx.view().complete(output.into())?))
+    Ok(response(cx, cx.view().complete(output.into())?, is_xml))
+}
+
+/// A form that is shown again with its errors is a 422.
+fn response(cx: &Context, output: String, is_xml: bool) -> Response {
+    let response = match is_xml {
+        true => Response::typed("application/xml; charset=UTF-8", output.replace(crate::response::is_unfit_for_xml, "\u{fffd}")),
+        false => Response::html(output),
+    };
+    let has_failed = !cx.request().method().is_safe() && cx.error().is_none() && cx.state(|state| state.models.has_errors);
+    if has_failed { response.with_status(crate::http::StatusCode::UNPROCESSABLE_ENTITY) } else { response }
 }
 
 async fn with_events(frame: &mut Frame, template: Template, mut data: ViewData) -> Result<Html> {

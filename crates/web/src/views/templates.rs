@@ -33,10 +33,10 @@ struct Loaded {
 }
 
 /// A template: the unique id of its module and its name there, or a name that starts with an alias.
-#[derive(Clone)]
+#[derive(Clone, PartialEq, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Template {
-    pub(super) module: String,
-    pub(super) name: String,
+    pub(crate) module: String,
+    pub(crate) name: String,
 }
 
 /// The layout that a controller or a module chose: one, or none.
@@ -67,7 +67,7 @@ impl Template {
     }
 
     /// The view `name` of a controller, or of the application.
-    pub(super) fn view(controller: Option<&Mounted>, name: &str) -> Self {
+    pub(crate) fn view(controller: Option<&Mounted>, name: &str) -> Self {
         let (module, id) =
             controller.map_or(("", ""), |it| (it.module().unique_id(), it.id.as_str()));
         Self {

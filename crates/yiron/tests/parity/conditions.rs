@@ -106,6 +106,23 @@ pub async fn database() -> Result<Db, Failure> {
     Ok(builder.build()?.resolve().await?)
 }
 
+/// Creates the tables of a setup, with its rows.
+pub async fn fill(db: &Db, setup: &Value) -> Result<(), Failure> {
+        db.execute_unprepared(&texts(&setup["schema"]).join(";"))
+            .await?;
+        for (table, rows) in setup["rows"].as_object().into_iter().flatten() {
+            for row in items(rows).iter().filter_map(Value::as_object) {
+                let names = row.keys().cloned().collect::<Vec<_>>().join(", ");
+                let insert = Sql::new(format!("INSERT INTO {table} ({names}) VALUES (:row)"));
+                insert
+                    .bind_list("row", row.values().map(value))
+                    .execute(db)
+                    .await?;
+            }
+        }
+Ok(())
+}
+
 pub fn value(value: &Value) -> sea_orm::Value {
     match value {
         Value::Number(number) => number.as_i64().map_or(number.as_f64().into(), Into::into),
@@ -184,7 +201,7 @@ fn condition(from: &str, spec: &Value) -> Result<Where, Failure> {
     Ok(make(column(from, name)?, value(&spec[2])))
 }
 
-async fn from_filter(search: &Value, filter: &Value) -> Result<Option<Where>, Failure> {
+pub fn data_filter(search: &Value) -> Result<DataFilter<DynamicModel>, Failure> {
     let names = items(&search["rules"])
         .iter()
         .flat_map(|rule| texts(&rule["attributes"]));
@@ -196,7 +213,11 @@ async fn from_filter(search: &Value, filter: &Value) -> Result<Option<Where>, Fa
             column("posts", target.as_str().unwrap_or_default())?,
         );
     }
-    match parser.parse(filter, ()).await {
+    Ok(parser)
+}
+
+async fn from_filter(search: &Value, filter: &Value) -> Result<Option<Where>, Failure> {
+match data_filter(search)?.parse(filter, ()).await {
         Err(error) if error.status() == 422 => Ok(None),
         other => Ok(Some(other?)),
     }
@@ -210,18 +231,7 @@ fn query_conditions() {
             database().await?,
             text(case, "from")?,
         );
-        db.execute_unprepared(&texts(&setup["schema"]).join(";"))
-            .await?;
-        for (table, rows) in setup["rows"].as_object().into_iter().flatten() {
-            for row in items(rows).iter().filter_map(Value::as_object) {
-                let names = row.keys().cloned().collect::<Vec<_>>().join(", ");
-                let insert = Sql::new(format!("INSERT INTO {table} ({names}) VALUES (:row)"));
-                insert
-                    .bind_list("row", row.values().map(value))
-                    .execute(&db)
-                    .await?;
-            }
-        }
+fill(&db, setup).await?;
         let (mut all, mut joins) = (Where::all([]), Vec::new());
         if let Some(filter) = case.get("filter") {
             match from_filter(&setup["searchModel"], filter).await? {

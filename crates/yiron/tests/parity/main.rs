@@ -17,6 +17,8 @@ mod models;
 mod rbac;
 mod requests;
 mod responses;
+mod rest;
+mod rest_records;
 mod rules;
 mod runner;
 mod security;

@@ -28,12 +28,16 @@ pub struct Model {
     pub password: String,
     /// A new API token, which saving hashes.
     #[sea_orm(ignore)]
+    #[attribute(label = "API token")]
     pub api_token: String,
     /// A role, which saving assigns.
     #[sea_orm(ignore)]
+    #[attribute(label = "Role")]
     pub new_role: String,
     #[sea_orm(has_many)]
     pub tags: HasMany<super::tag::Entity>,
+    #[sea_orm(has_many)]
+    pub posts: HasMany<super::post::Entity>,
 }
 
 impl ActiveModelBehavior for ActiveModel {}
@@ -42,6 +46,8 @@ impl ActiveRecord for Author {
     fn rules() -> Rules<Self> {
         rules![
             [name, email, bio] => trim(),
+            // A token that has leaked must not be enough to take over the account.
+            !email => safe().on("profile"),
             [name, email] => required(),
             name => string().max(100),
             email => email(),
@@ -49,20 +55,25 @@ impl ActiveRecord for Author {
             email => unique(),
             bio => string().max(2000),
             slug => safe(),
-            password => required().on("signup"),
-            password => string().min(8),
+            password => required().on("signup").on("invite"),
+            password => string().min(8).except("profile"),
+            new_role => required().on("invite"),
+            new_role => one_of(["author", "moderator", "admin"]).on("invite").on("admin"),
+            api_token => string().min(16).on("invite").on("admin"),
         ]
     }
 
     fn fields() -> Fields<Self> {
-        Fields::all().except([Self::EMAIL, Self::NEW_ROLE])
-    }
+        fields![id, name, slug, bio] }
+
+ fn extra_fields() -> Fields<Self> { fields![posts()] }
 
     fn behaviors() -> Behaviors {
         behaviors![
             SluggableBehavior::new([Column::Name]).store(SlugTable::top_level()),
             on(Self::hash_secrets),
             on(Self::assign_role),
+            on(Self::delete_tags),
             on(Self::revoke_roles),
         ]
     }
@@ -95,11 +106,17 @@ impl Author {
 
     async fn assign_role(event: &mut Event<AfterSave<Self>>) -> Result<()> {
         let role = Some(take(&mut event.record.new_role)).filter(|role| !role.is_empty());
-        let change = role.map(|role| Change::Assign(role, event.record.identity_id()));
-        Ok(change_rbac(&event.db, change).await?)
-    }
+        let id = event.record.identity_id();
+let changes = role.map(|role| [Change::Revoke(None, id.clone()), Change::Assign(role, id)]);
+Ok(change_rbac(&event.db, changes.into_iter().flatten()).await?)
+}
 
-    async fn revoke_roles(event: &mut Event<AfterDelete<Self>>) -> Result<()> {
+/// Tags go with their author. Posts do not, so the database refuses while there are any.
+async fn delete_tags(event: &mut Event<BeforeDelete<Self>>) -> Result<()> {
+    event.record.related(Self::TAGS).delete_all(&event.db).await.map(drop)
+}
+
+async fn revoke_roles(event: &mut Event<AfterDelete<Self>>) -> Result<()> {
         Ok(change_rbac(
             &event.db,
             [Change::Revoke(None, event.record.identity_id())],

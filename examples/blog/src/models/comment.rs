@@ -10,11 +10,13 @@ use yiron::orm::prelude::*;
 pub struct Model {
     #[sea_orm(primary_key)]
     pub id: i64,
+    #[attribute(label = "Post number")]
     pub post_id: i64,
     pub name: String,
     #[attribute(label = "Comment")]
     pub body: String,
     /// Whether it waits for a moderator.
+    #[attribute(label = "Held")]
     pub is_held: bool,
     pub created_at: DateTimeUtc,
     #[sea_orm(belongs_to, from = "post_id", to = "id")]
@@ -25,7 +27,10 @@ impl ActiveModelBehavior for ActiveModel {}
 
 impl ActiveRecord for Comment {
     fn rules() -> Rules<Self> {
-        rules![[name, body] => trim(), [name, body] => required(), name => string().max(100), body => string().max(5000)]
+        rules![[name, body] => trim(), [name, body] => required(), name => string().max(100), body => string().max(5000),
+            is_held => boolean().on("moderate"),
+            post_id => required().on("moderate"),
+            post_id => exist(super::post::Column::Id).on("moderate")]
     }
 
     fn behaviors() -> Behaviors {

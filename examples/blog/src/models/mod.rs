@@ -8,6 +8,7 @@ mod password_reset;
 pub mod post;
 mod post_extras;
 pub mod post_tag;
+pub mod slug;
 pub mod tag;
 
 pub use author::Author;
@@ -17,4 +18,5 @@ pub use login_form::LoginForm;
 pub use password_reset::{PasswordRequestForm, PasswordResetForm};
 pub use post::Post;
 pub use post_extras::PostExtras;
+pub use slug::Slug;
 pub use tag::Tag;

@@ -12,6 +12,7 @@ use super::{Author, Tag, author, tag};
 pub struct Model {
     #[sea_orm(primary_key)]
     pub id: i64,
+    #[attribute(label = "Author")]
     pub author_id: i64,
     pub title: String,
     #[sea_orm(column_type = "String(StringLen::N(200))")]
@@ -58,8 +59,24 @@ impl ActiveRecord for Post {
             title => string().max(255),
             summary => string().max(500),
             [slug, status] => safe(),
-            !author_id => exist(author::Column::Id),
+            // An admin chooses the author of a new post. Anywhere else it cannot be sent.
+            !author_id => safe().except("admin"),
+            author_id => required().on("admin"),
+            author_id => exist(author::Column::Id),
         ]
+    }
+
+    fn fields() -> Fields<Self> {
+        Fields::all().except([Self::COVER_FILE])
+    }
+
+    fn extra_fields() -> Fields<Self> {
+        fields![author(), tags()]
+    }
+
+    /// An author's `?expand=posts` shows no drafts.
+    fn expand_scope(query: Query<Self>) -> Query<Self> {
+        query.filter(Column::Status.eq(Status::Published))
     }
 
     fn behaviors() -> Behaviors {

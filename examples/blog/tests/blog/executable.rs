@@ -193,7 +193,7 @@ fn a_bad_config_lists_every_mistake_and_exits_with_1() {
         ("APP__COMPONENTS__URL_MANAGER__enablePrettyUrl", "true"),
         ("APP__COMPONENTS__URL_MANAGER__RULES__1__ROUTE", "post/indx"),
         (
-            "APP__COMPONENTS__URL_MANAGER__RULES__4__RULES__3__MODEL_CLASS",
+            "APP__COMPONENTS__URL_MANAGER__RULES__5__RULES__3__MODEL_CLASS",
             "Autor",
         ),
         ("DATABASE_URL", "postgress://me:hunter2@localhost/blog"),

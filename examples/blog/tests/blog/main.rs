@@ -1,7 +1,10 @@
 //! The blog's tests that need no other server.
 
 mod accounts;
+mod admin;
+mod api;
 mod executable;
+mod feeds;
 #[path = "../support/mod.rs"]
 mod support;
 mod visitor;

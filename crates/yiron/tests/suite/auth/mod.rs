@@ -4,10 +4,12 @@
 
 mod access;
 mod csrf;
+mod output_cache;
 mod rate_limits;
 mod rbac;
 mod sessions;
 mod site;
+mod tokens;
 mod users;
 
 use std::time::Duration;
@@ -26,7 +28,6 @@ fn redis_url() -> Option<String> {
 }
 
 fn builder(config: &str) -> AppBuilder {
-    let redis = redis_url().map(|url| json!({ "redis": { "url": url, "key_prefix": yiron::security::random_string(12).unwrap() } }));
     let own = json!({
         "base_path": concat!(env!("CARGO_MANIFEST_DIR"), "/tests/suite/auth"),
         "layout": false,
@@ -38,7 +39,7 @@ fn builder(config: &str) -> AppBuilder {
         },
     });
     let builder = crate::web::builder("suite::auth::site", "").config(own);
-    let builder = builder.config(json!({ "components": redis.unwrap_or(json!({})) }));
+    let builder = builder.config(json!({ "components": database::redis().unwrap_or(json!({})) }));
     builder
         .toml(config)
         .migrations(SessionMigrations)

@@ -3,21 +3,27 @@
 //! That is SQLite, or the PostgreSQL or MySQL server in `YIRON_TEST_DATABASE_URL`.
 
 mod behaviors;
+mod cache;
 mod connections;
+mod crud;
 pub mod database;
 mod fixtures;
 mod garage;
 mod lifecycle;
 mod messages;
 mod migrations;
+mod mutex;
 mod providers;
 mod queries;
 mod records;
+mod query_cache;
 mod relations;
+mod rest;
 mod shop;
 mod slug_rules;
 mod sluggable;
 mod sql;
 mod validators;
+mod zoo;
 
 use database::tables;

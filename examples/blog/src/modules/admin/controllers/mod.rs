@@ -1,0 +1,6 @@
+//! The controllers under `/admin`.
+
+mod author;
+mod comment;
+mod post;
+mod slug;

@@ -1,0 +1,4 @@
+//! The controllers under `/api`.
+
+mod author;
+mod post;
