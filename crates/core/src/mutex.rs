@@ -59,11 +59,16 @@ impl Lock {
 
 /// Calls `attempt` until it gives something, and at least once.
 #[doc(hidden)]
-pub async fn retry<T, F: Future<Output = Result<Option<T>>>>(patience: Duration, attempt: impl Fn() -> F) -> Result<Option<T>> {
+pub async fn retry<T, F: Future<Output = Result<Option<T>>>>(
+    patience: Duration,
+    attempt: impl Fn() -> F,
+) -> Result<Option<T>> {
     let start = Instant::now();
     loop {
         match attempt().await? {
-            None if start.elapsed() < patience => tokio::time::sleep(Duration::from_millis(20)).await,
+            None if start.elapsed() < patience => {
+                tokio::time::sleep(Duration::from_millis(20)).await
+            }
             outcome => return Ok(outcome),
         }
     }
@@ -84,7 +89,9 @@ pub async fn lock_file(path: &Path, patience: Duration) -> Result<Option<Lock>> 
         }
     };
     // A child process that is being started may share the file for a moment, so closing it is not enough.
-    Ok(retry(patience, attempt).await?.map(|()| Lock::new(async move { drop(file.unlock()) })))
+    Ok(retry(patience, attempt)
+        .await?
+        .map(|()| Lock::new(async move { drop(file.unlock()) })))
 }
 
 /// Locks files in `path`, by default `@runtime/mutex`, for the processes of one machine.
@@ -98,6 +105,10 @@ pub struct FileMutex {
 #[async_trait]
 impl MutexStore for FileMutex {
     async fn acquire(&self, name: &str, patience: Duration) -> Result<Option<Lock>> {
-        lock_file(&self.path.join(hash_token(name)).with_extension("lock"), patience).await
+        lock_file(
+            &self.path.join(hash_token(name)).with_extension("lock"),
+            patience,
+        )
+        .await
     }
 }

@@ -3,8 +3,8 @@
 //! A visitor has a debt of time, which passes by itself. With a limit of 5 a minute, each request
 //! adds 12 seconds, and is refused if that would make the debt more than a minute.
 
-use tokio::time::Instant;
 use std::time::Duration;
+use tokio::time::Instant;
 
 use async_trait::async_trait;
 use moka::ops::compute::Op;

@@ -55,13 +55,28 @@ pub(crate) struct Outline {
 }
 
 pub(crate) fn plan<C: Resource, A: Generic<C>>(mut action: A, plan: &mut Plan) -> Planned {
-    fn run<'a, C: Resource, A: Generic<C>>(controller: &'a C, cx: &'a Context, parts: Arc<(A, Access<C>)>) -> LocalBoxFuture<'a, Result<Response>> {
+    fn run<'a, C: Resource, A: Generic<C>>(
+        controller: &'a C,
+        cx: &'a Context,
+        parts: Arc<(A, Access<C>)>,
+    ) -> LocalBoxFuture<'a, Result<Response>> {
         Box::pin(async move {
             let (action, access) = &*parts;
             let db = access.db.make(cx.scope()).await?;
-// A request that writes reads where it writes.
-let db = if cx.request().method().is_safe() { db } else { db.primary() };
-action.run(Call { controller, cx, db, access }).await
+            // A request that writes reads where it writes.
+            let db = if cx.request().method().is_safe() {
+                db
+            } else {
+                db.primary()
+            };
+            action
+                .run(Call {
+                    controller,
+                    cx,
+                    db,
+                    access,
+                })
+                .await
         })
     }
 
@@ -77,49 +92,82 @@ action.run(Call { controller, cx, db, access }).await
         params: outline.params,
         verbs: outline.verbs,
         view: outline.view.map(|view| (view, plan.origin_of("view"))),
-        routes: Vec::from_iter(outline.route.map(|(route, key)| (route, plan.origin_of(key)))),
+        routes: Vec::from_iter(
+            outline
+                .route
+                .map(|(route, key)| (route, plan.origin_of(key))),
+        ),
         description: outline.description.map(|it| Arc::new(it) as _),
     }
 }
 
 pub(crate) fn key_of<R: ActiveRecord>(record: &R) -> Vec<String> {
-    key_attributes::<R>().into_iter().filter_map(|name| record.attribute(name)).collect()
+    key_attributes::<R>()
+        .into_iter()
+        .filter_map(|name| record.attribute(name))
+        .collect()
 }
 
 impl<C: Resource> Default for Access<C> {
     fn default() -> Self {
-        Self { scopes: Vec::new(), permission: None, db: Recipe::broken() }
+        Self {
+            scopes: Vec::new(),
+            permission: None,
+            db: Recipe::broken(),
+        }
     }
 }
 
 impl<C: Resource> Call<'_, C> {
     pub(crate) fn action(&self) -> String {
-        self.cx.route().and_then(|route| Some(route.rsplit('/').next()?.to_owned())).unwrap_or_default()
+        self.cx
+            .route()
+            .and_then(|route| Some(route.rsplit('/').next()?.to_owned()))
+            .unwrap_or_default()
     }
 
     pub(crate) async fn query(&self) -> Result<Query<C::Record>> {
         let query = self.controller.scope(self.cx, C::Record::find()).await?;
-        Ok(self.access.scopes.iter().fold(query, |query, scope| scope(query)))
+        Ok(self
+            .access
+            .scopes
+            .iter()
+            .fold(query, |query, scope| scope(query)))
     }
 
     pub(crate) async fn check(&self, record: Option<&C::Record>) -> Result<()> {
         if let Some(permission) = &self.access.permission {
-            let name = yiron_core::class::short_name(std::any::type_name::<C::Record>()).to_snake_case();
-            let params = record.map(serde_json::to_value).transpose()?.map_or(json!({}), |record| json!({ name: record }));
+            let name =
+                yiron_core::class::short_name(std::any::type_name::<C::Record>()).to_snake_case();
+            let params = record
+                .map(serde_json::to_value)
+                .transpose()?
+                .map_or(json!({}), |record| json!({ name: record }));
             self.cx.user().ensure_can(permission, &params).await?;
         }
-        self.controller.check_access(self.cx, &self.action(), record).await
+        self.controller
+            .check_access(self.cx, &self.action(), record)
+            .await
     }
 
     /// The record that the request names: by the attributes of its key, or by `id` with commas between them.
     pub(crate) async fn find(&self) -> Result<C::Record> {
         let (names, params) = (key_attributes::<C::Record>(), self.cx.params());
         let values: Vec<String> = match names.iter().all(|name| params.contains_key(*name)) {
-            true => names.iter().map(|name| self.cx.param(name)).collect::<Result<_>>()?,
-            false => self.cx.param::<String>("id")?.splitn(names.len(), ',').map(str::to_owned).collect(),
+            true => names
+                .iter()
+                .map(|name| self.cx.param(name))
+                .collect::<Result<_>>()?,
+            false => self
+                .cx
+                .param::<String>("id")?
+                .splitn(names.len(), ',')
+                .map(str::to_owned)
+                .collect(),
         };
         let record = self.with_key(values).await?.or_not_found()?;
-self.check(Some(&record)).await.map(|()| record) }
+        self.check(Some(&record)).await.map(|()| record)
+    }
 
     /// A record that has been saved, as the scope loads it, if it is still in the scope.
     pub(crate) async fn reread(&self, record: &C::Record) -> Result<Option<C::Record>> {
@@ -129,11 +177,19 @@ self.check(Some(&record)).await.map(|()| record) }
     async fn with_key(&self, values: Vec<String>) -> Result<Option<C::Record>> {
         let names = key_attributes::<C::Record>();
         let column = |name| column_of::<C::Record>(name).map(AnyColumn::of::<C::Record>);
-        let tests: Vec<_> = names.iter().zip(values).filter_map(|(name, value)| Some(Where::eq(column(name)?, value))).collect();
+        let tests: Vec<_> = names
+            .iter()
+            .zip(values)
+            .filter_map(|(name, value)| Some(Where::eq(column(name)?, value)))
+            .collect();
         if tests.len() < names.len() {
             return Ok(None);
         }
-        self.query().await?.filter(Where::all(tests)).one(&self.db).await
+        self.query()
+            .await?
+            .filter(Where::all(tests))
+            .one(&self.db)
+            .await
     }
 }
 

@@ -20,16 +20,30 @@ pub(crate) struct Listing {
     pub(crate) filter: Vec<String>,
 }
 
-fn check_columns<'n, R: ActiveRecord>(plan: &mut Plan, key: &str, names: impl IntoIterator<Item = &'n str>) {
-    for name in names.into_iter().filter(|name| column_of::<R>(name).is_none()) {
-        let mistake = Mistake::new(&plan.origin_of(key), format!("the record has no column `{name}`"));
+fn check_columns<'n, R: ActiveRecord>(
+    plan: &mut Plan,
+    key: &str,
+    names: impl IntoIterator<Item = &'n str>,
+) {
+    for name in names
+        .into_iter()
+        .filter(|name| column_of::<R>(name).is_none())
+    {
+        let mistake = Mistake::new(
+            &plan.origin_of(key),
+            format!("the record has no column `{name}`"),
+        );
         plan.report(mistake.suggest(name, R::COLUMNS.iter().map(|it| it.1)));
     }
 }
 
 impl Listing {
     pub(crate) fn of<R: ActiveRecord>() -> Self {
-        Self { pagination: Pagination::new(), sort: Query::<R>::usual_sort(), filter: Vec::new() }
+        Self {
+            pagination: Pagination::new(),
+            sort: Query::<R>::usual_sort(),
+            filter: Vec::new(),
+        }
     }
 
     pub(crate) fn plan<R: ActiveRecord>(&mut self, plan: &mut Plan) {
@@ -38,7 +52,14 @@ impl Listing {
         check_columns::<R>(plan, "filter", self.filter.iter().map(String::as_str));
         let mut sort = std::mem::take(&mut self.sort);
         if let Some(names) = plan.optional::<Option<Vec<String>>>("sort", || None) {
-            check_columns::<R>(plan, "sort", names.iter().map(String::as_str).filter(|name| sort.names().all(|it| it != *name)));
+            check_columns::<R>(
+                plan,
+                "sort",
+                names
+                    .iter()
+                    .map(String::as_str)
+                    .filter(|name| sort.names().all(|it| it != *name)),
+            );
             sort = sort.only(names);
         }
         if plan.optional("multi_sort", || false) {
@@ -46,8 +67,20 @@ impl Listing {
         }
         if let Some(order) = plan.optional::<Option<String>>("default_order", || None) {
             let parts = order.split(',').map(str::trim);
-            let order: Vec<_> = parts.map(|it| it.strip_prefix('-').map_or((it, Direction::Asc), |it| (it, Direction::Desc))).collect();
-            check_columns::<R>(plan, "default_order", order.iter().map(|it| it.0).filter(|name| sort.names().all(|it| it != *name)));
+            let order: Vec<_> = parts
+                .map(|it| {
+                    it.strip_prefix('-')
+                        .map_or((it, Direction::Asc), |it| (it, Direction::Desc))
+                })
+                .collect();
+            check_columns::<R>(
+                plan,
+                "default_order",
+                order
+                    .iter()
+                    .map(|it| it.0)
+                    .filter(|name| sort.names().all(|it| it != *name)),
+            );
             sort = sort.default_order(order);
         }
         self.sort = sort;
@@ -55,23 +88,41 @@ impl Listing {
 
     /// A model that takes any value for each column of `filter`.
     pub(crate) fn filter_model<R: ActiveRecord>(&self) -> DynamicModel {
-        DynamicModel::new(&format!("{}Search", R::form_name()), &self.filter).with_rule(self.filter.iter().map(String::as_str), safe())
+        DynamicModel::new(&format!("{}Search", R::form_name()), &self.filter)
+            .with_rule(self.filter.iter().map(String::as_str), safe())
     }
 
-    pub(crate) async fn page<C: Resource>(&self, call: &Call<'_, C>, query: Query<C::Record>) -> Result<Page<C::Record>> {
-        let provider = query.provider(&call.db).pagination(self.pagination.clone()).sort(self.sort.clone());
+    pub(crate) async fn page<C: Resource>(
+        &self,
+        call: &Call<'_, C>,
+        query: Query<C::Record>,
+    ) -> Result<Page<C::Record>> {
+        let provider = query
+            .provider(&call.db)
+            .pagination(self.pagination.clone())
+            .sort(self.sort.clone());
         provider.page(&call.cx.params()).await
     }
 
     /// The parameters of paging and sorting, for OpenAPI.
     pub(crate) fn parameters(&self) -> Vec<serde_json::Value> {
         let ((page, size), (sort, is_multiple)) = (self.pagination.params(), self.sort.param());
-        let mut all = vec![json!({ "name": page, "in": "query", "schema": { "type": "integer", "minimum": 1 } })];
+        let mut all = vec![
+            json!({ "name": page, "in": "query", "schema": { "type": "integer", "minimum": 1 } }),
+        ];
         all.extend(size.map(|(name, (min, max))| json!({ "name": name, "in": "query", "schema": { "type": "integer", "minimum": min, "maximum": max } })));
-        let names: Vec<_> = self.sort.names().flat_map(|name| [name.to_owned(), format!("-{name}")]).collect();
+        let names: Vec<_> = self
+            .sort
+            .names()
+            .flat_map(|name| [name.to_owned(), format!("-{name}")])
+            .collect();
         if !names.is_empty() {
             let one = json!({ "type": "string", "enum": names });
-            let schema = if is_multiple { json!({ "type": "array", "items": one }) } else { one };
+            let schema = if is_multiple {
+                json!({ "type": "array", "items": one })
+            } else {
+                one
+            };
             all.push(json!({ "name": sort, "in": "query", "explode": false, "schema": schema }));
         }
         all
@@ -88,14 +139,22 @@ macro_rules! listing_settings {
         }
 
         /// Changes the sorting, which starts with each column that an export shows.
-        pub fn sort(mut self, change: impl FnOnce(yiron_core::data::Sort) -> yiron_core::data::Sort) -> Self {
+        pub fn sort(
+            mut self,
+            change: impl FnOnce(yiron_core::data::Sort) -> yiron_core::data::Sort,
+        ) -> Self {
             self.listing.sort = change(std::mem::take(&mut self.listing.sort));
             self
         }
 
         /// Allows filtering on these columns.
-        pub fn filter(mut self, attributes: impl IntoIterator<Item = yiron_core::model::Attribute<C::Record>>) -> Self {
-            self.listing.filter.extend(attributes.into_iter().map(|it| it.as_ref().to_owned()));
+        pub fn filter(
+            mut self,
+            attributes: impl IntoIterator<Item = yiron_core::model::Attribute<C::Record>>,
+        ) -> Self {
+            self.listing
+                .filter
+                .extend(attributes.into_iter().map(|it| it.as_ref().to_owned()));
             self
         }
     };

@@ -13,19 +13,31 @@ use yiron_web::views::ViewData;
     message = "`{Self}` does not say which records it is about",
     note = "add `impl Resource for {Self} {{ type Record = Post; }}`"
 )]
-#[allow(async_fn_in_trait, reason = "an action stays on its thread, so its future need not be `Send`")]
+#[allow(
+    async_fn_in_trait,
+    reason = "an action stays on its thread, so its future need not be `Send`"
+)]
 pub trait Resource: Component {
     /// The class of its records.
     type Record: ActiveRecord;
 
     /// Narrows the records that this request can list or name, and adds the relations to load. Any
     /// other record is a 404.
-    async fn scope(&self, _cx: &Context, query: Query<Self::Record>) -> Result<Query<Self::Record>> {
+    async fn scope(
+        &self,
+        _cx: &Context,
+        query: Query<Self::Record>,
+    ) -> Result<Query<Self::Record>> {
         Ok(query)
     }
 
     /// Fails if the user may not run `action`. There is no record for a list or a new one.
-    async fn check_access(&self, _cx: &Context, _action: &str, _record: Option<&Self::Record>) -> Result<()> {
+    async fn check_access(
+        &self,
+        _cx: &Context,
+        _action: &str,
+        _record: Option<&Self::Record>,
+    ) -> Result<()> {
         Ok(())
     }
 

@@ -14,7 +14,10 @@ pub(crate) fn plan_scenario<R: ActiveRecord>(plan: &mut Plan, scenario: &mut Opt
     *scenario = plan.optional("scenario", || scenario.take());
     let name = scenario.as_deref().unwrap_or(DEFAULT_SCENARIO);
     if !R::new().definition().has_scenario(name) {
-        plan.report(Mistake::new(&plan.origin_of("scenario"), format!("the record has no scenario `{name}`")));
+        plan.report(Mistake::new(
+            &plan.origin_of("scenario"),
+            format!("the record has no scenario `{name}`"),
+        ));
     }
 }
 
@@ -25,7 +28,9 @@ pub(crate) fn refused() -> Error {
 
 /// A constraint that no rule has caught is the request's conflict, and not a fault of the server.
 fn conflict(error: Error) -> Error {
-    let Some(cause) = error.downcast_ref::<DbErr>() else { return error };
+    let Some(cause) = error.downcast_ref::<DbErr>() else {
+        return error;
+    };
     // SQLite reports `ON DELETE RESTRICT` under another code.
     let is_restricted = cause.to_string().contains("FOREIGN KEY constraint failed");
     let message = match cause.sql_err() {
@@ -48,18 +53,31 @@ impl<C: Resource> Call<'_, C> {
         } else {
             self.find().await?
         };
-        scenario.into_iter().for_each(|scenario| record.set_scenario(scenario));
+        scenario
+            .into_iter()
+            .for_each(|scenario| record.set_scenario(scenario));
         Ok(record)
     }
 
     pub(crate) async fn save(&self, record: &mut C::Record) -> Result<bool> {
-        match self.controller.save(self.cx, &self.db, record).await.map_err(conflict)? {
+        match self
+            .controller
+            .save(self.cx, &self.db, record)
+            .await
+            .map_err(conflict)?
+        {
             false if record.errors().is_empty() => Err(refused()),
             is_saved => Ok(is_saved),
         }
     }
 
     pub(crate) async fn delete(&self) -> Result<()> {
-        self.find().await?.delete(&self.db).await.map_err(conflict)?.then_some(()).ok_or_else(refused)
+        self.find()
+            .await?
+            .delete(&self.db)
+            .await
+            .map_err(conflict)?
+            .then_some(())
+            .ok_or_else(refused)
     }
 }

@@ -131,11 +131,15 @@ fn options(arguments: TokenStream, ids: Option<&[String]>) -> Result<Vec<TokenSt
                     ));
                 }
             });
-        } else if option.path.is_ident("rest") { calls.push(quote!(.rest())); } else if option.path.is_ident("csrf") {
+        } else if option.path.is_ident("rest") {
+            calls.push(quote!(.rest()));
+        } else if option.path.is_ident("csrf") {
             let is_checked: LitBool = option.value()?.parse()?;
             calls.push(quote!(.csrf(::core::option::Option::None, #is_checked)));
         } else {
-            return Err(option.error("`#[controller]` takes `default_action`, `layout`, `csrf` and `rest`"));
+            return Err(
+                option.error("`#[controller]` takes `default_action`, `layout`, `csrf` and `rest`")
+            );
         }
         Ok(())
     });

@@ -52,7 +52,7 @@ pub(crate) fn expand(arguments: TokenStream, model: &mut ItemStruct) -> Result<T
         &attributes::access(&attributes, &quote!(self.0.model)),
     );
     let visits: Vec<_> = relations.iter().map(Relation::visit).collect();
-let (constants, relations) = (
+    let (constants, relations) = (
         attributes::constants(&attributes),
         relations.iter().map(Relation::items),
     );

@@ -49,7 +49,11 @@ impl Relation {
     }
 
     fn constant(&self) -> Ident {
-        format_ident!("{}", self.name().to_shouty_snake_case(), span = self.field.span())
+        format_ident!(
+            "{}",
+            self.name().to_shouty_snake_case(),
+            span = self.field.span()
+        )
     }
 
     /// The call that shows it to a visitor.

@@ -27,9 +27,11 @@ pub mod __private {
 
     pub use crate::behaviors::SLUG_LOCK;
     pub use crate::behaviors::reserved::{ReservedSlugs, SlugPlace};
-    
+
     pub use crate::record::class::{RecordClass, class};
-    pub use crate::record::columns::{ColumnOfRecord, attribute, column_of, key_attributes, value_text};
+    pub use crate::record::columns::{
+        ColumnOfRecord, attribute, column_of, key_attributes, value_text,
+    };
     pub use crate::record::inheritance::{behaviors_of, is_of_class, root_class};
     pub use crate::record::plumbing::{HasRecord, Record, RecordState, RelationVisitor};
     pub use crate::record::{ActiveRecord, ModelOf, events::declared};

@@ -17,7 +17,7 @@ impl Context {
     /// The value of a signed cookie. One that has been tampered with is not there.
     pub fn cookie(&self, name: &str) -> Option<String> {
         self.request().unsigned_cookie(name)?;
-self.request().cookies(name).find_map(|signed| {
+        self.request().cookies(name).find_map(|signed| {
             let value = self.site().0.security.verify(&purpose(name), &signed);
             let value =
                 value.inspect_err(|error| tracing::error!(target: "yiron::cookie", "{error}"));

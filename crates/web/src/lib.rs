@@ -36,13 +36,13 @@ pub mod __private {
     pub use yiron_core::__private::*;
 
     pub use crate::assets::bundle::Embedded;
-    pub use crate::controllers::class::{ControllerClass, ViewUse, inline_action};
     pub use crate::controllers::action::{ActionSource, Planned};
-pub use crate::controllers::rest::{RestOperation, usual_verbs};
-pub use crate::url::addresses::Address;
-pub use crate::plugin::WebPlugin;
+    pub use crate::controllers::class::{ControllerClass, ViewUse, inline_action};
+    pub use crate::controllers::rest::{RestOperation, usual_verbs};
+    pub use crate::plugin::WebPlugin;
     pub use crate::request::bind::bind;
     pub use crate::response::IntoResponse;
+    pub use crate::url::addresses::Address;
 
     /// App data by which the test kit says that a request came over TLS.
     pub struct OverTls;

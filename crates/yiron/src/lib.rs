@@ -125,18 +125,17 @@ pub mod prelude {
     pub use crate::application::{Bootstrap, Module};
     pub use crate::class::{Component, Init};
     pub use crate::crud::Resource;
-pub use crate::data::{Pagination, Sort};
-pub use crate::orm::query::Query;
-pub use crate::web::controllers::Actions;
-pub use crate::web::views::ViewData;
+    pub use crate::data::{Pagination, Sort};
     pub use crate::di::{Definition, Lifetime};
     pub use crate::events::{Behavior, Events, Handlers};
     pub use crate::model::Form;
     pub use crate::orm::Db;
     pub use crate::orm::migrations::WithMigrations;
+    pub use crate::orm::query::Query;
     pub use crate::orm::record::ActiveRecord;
     pub use crate::shared_prelude::*;
     pub use crate::web::Context;
+    pub use crate::web::controllers::Actions;
     pub use crate::web::filters::{
         AccessControl, AccessRule, ActionFilter, RateLimiter, VerbFilter,
     };
@@ -144,6 +143,7 @@ pub use crate::web::views::ViewData;
     pub use crate::web::response::Response;
     pub use crate::web::session::Session;
     pub use crate::web::user::User;
+    pub use crate::web::views::ViewData;
     pub use crate::{AppBuilder, Application, Component, Error, OrNotFound};
     pub use crate::{action, async_trait, context, controller, form, handler, json, route};
     #[cfg(feature = "mail")]
@@ -153,7 +153,9 @@ pub use crate::web::views::ViewData;
 /// A builder that reads no files: the application gets all its config from code.
 pub fn builder() -> AppBuilder {
     // Makes sure that the linker keeps these crates, whose classes only config may name.
-    let builder = AppBuilder::default().class::<slug::rules::CompositeSlugUrlRule>().class::<crud::OpenApiController>();
+    let builder = AppBuilder::default()
+        .class::<slug::rules::CompositeSlugUrlRule>()
+        .class::<crud::OpenApiController>();
     builder
         .plugin(yiron_web::__private::WebPlugin)
         .plugin(yiron_orm::__private::OrmPlugin)

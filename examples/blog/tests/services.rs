@@ -27,8 +27,8 @@ fn assert_the_blog_runs_on(variable: &str) {
 #[test]
 fn the_blog_runs_on_postgresql() {
     assert_the_blog_runs_on("YIRON_POSTGRES_URL");
-// After the other, since it uses the same database.
-several_servers::assert_two_act_as_one();
+    // After the other, since it uses the same database.
+    several_servers::assert_two_act_as_one();
 }
 
 #[test]

@@ -150,7 +150,11 @@ impl ModuleHandle {
 
     /// The ids of the components that are a `T` and outlive a request, in order.
     pub(crate) fn ids_of<T: ?Sized + 'static>(&self) -> Vec<&str> {
-        let fitting = self.0.components.iter().filter(|(_, slot)| slot.class.is::<T>() && !slot.needs_request());
+        let fitting = self
+            .0
+            .components
+            .iter()
+            .filter(|(_, slot)| slot.class.is::<T>() && !slot.needs_request());
         let mut ids: Vec<_> = fitting.map(|(id, _)| id.as_str()).collect();
         ids.sort_unstable();
         ids

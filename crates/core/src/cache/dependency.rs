@@ -21,7 +21,10 @@ pub trait CacheDependency: Send + Sync + 'static {
 /// Changes when a file is written, made or removed.
 #[derive(yiron_macros::Component)]
 #[component(implements(CacheDependency))]
-pub struct FileDependency { #[config(path)] path: PathBuf }
+pub struct FileDependency {
+    #[config(path)]
+    path: PathBuf,
+}
 
 impl FileDependency {
     /// On the file at `path`.
@@ -38,13 +41,20 @@ impl CacheDependency for FileDependency {
 
     async fn state(&self) -> Result<String> {
         let file = blocking(&self.path, |path| if_there(path.metadata())).await?;
-        Ok(format!("{:?}", file.map(|file| (file.modified().ok(), file.len()))))
+        Ok(format!(
+            "{:?}",
+            file.map(|file| (file.modified().ok(), file.len()))
+        ))
     }
 }
 
 #[async_trait]
 impl CacheDependency for std::sync::Arc<dyn CacheDependency> {
-    fn id(&self) -> String { (**self).id() }
+    fn id(&self) -> String {
+        (**self).id()
+    }
 
-    async fn state(&self) -> Result<String> { (**self).state().await }
+    async fn state(&self) -> Result<String> {
+        (**self).state().await
+    }
 }

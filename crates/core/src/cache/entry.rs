@@ -22,7 +22,10 @@ impl Stamp {
     /// The stamp and the value of an entry, or nothing if the bytes are not one.
     pub(super) fn split(entry: &Bytes) -> Option<(Self, Bytes)> {
         let end = entry.iter().position(|byte| *byte == b'\n')?;
-        Some((serde_json::from_slice(&entry[..end]).ok()?, entry.slice(end + 1..)))
+        Some((
+            serde_json::from_slice(&entry[..end]).ok()?,
+            entry.slice(end + 1..),
+        ))
     }
 
     /// Whether an entry with this stamp can still be used, given how things are `now`.

@@ -26,7 +26,10 @@ impl Expiry {
 
     /// After so many seconds. 0 is no limit.
     pub fn seconds(seconds: u64) -> Self {
-        Self { duration: (seconds > 0).then(|| Duration::from_secs(seconds)), ..Self::default() }
+        Self {
+            duration: (seconds > 0).then(|| Duration::from_secs(seconds)),
+            ..Self::default()
+        }
     }
 
     /// Also when [`Cache::invalidate`](super::Cache::invalidate) is called with this tag.

@@ -3,9 +3,9 @@
 //! A file is named by the hash of its key. It holds the end of its life, as milliseconds since 1970
 //! in eight bytes with the highest first, and then the value.
 
-use std::sync::atomic::{AtomicU64, Ordering};
 use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Duration;
 
 use async_trait::async_trait;
@@ -32,12 +32,12 @@ pub struct FileCache {
     #[config(path, default = "@runtime/cache")]
     path: PathBuf,
     #[config(default = 256 << 20)]
- max_size: u64,
- #[state]
- cleaning: Chore,
- /// The bytes written since the last cleaning.
- #[state]
- written: AtomicU64,
+    max_size: u64,
+    #[state]
+    cleaning: Chore,
+    /// The bytes written since the last cleaning.
+    #[state]
+    written: AtomicU64,
 }
 
 /// The file, positioned at its value, unless it is missing or has expired.
@@ -63,7 +63,10 @@ fn write(path: &Path, value: &[u8], duration: Option<Duration>) -> Result<()> {
     let mut draft = tempfile::NamedTempFile::new_in(folder)?;
     draft.write_all(&duration.map_or(i64::MAX, millis_after).to_be_bytes())?;
     draft.write_all(value)?;
-    Ok(draft.persist(path).map(drop).map_err(|failure| failure.error)?)
+    Ok(draft
+        .persist(path)
+        .map(drop)
+        .map_err(|failure| failure.error)?)
 }
 
 /// Keeps the newest live entries that fit in `room` bytes. Other files in the folder stay.
@@ -71,7 +74,9 @@ fn shrink(folder: &Path, mut room: u64) -> Result<()> {
     let mut entries = Vec::new();
     for entry in if_there(folder.read_dir())?.into_iter().flatten() {
         let path = entry?.path();
-        if let Some(file) = if_there(path.metadata())?.filter(|_| path.extension().is_some_and(|it| it == EXTENSION)) {
+        if let Some(file) = if_there(path.metadata())?
+            .filter(|_| path.extension().is_some_and(|it| it == EXTENSION))
+        {
             entries.push((file.modified().ok(), file.len().max(BLOCK), path));
         }
     }
@@ -92,11 +97,13 @@ impl FileCache {
     }
 
     fn clean_if_due(&self, value: &[u8]) {
-let written = self.written.fetch_add(BLOCK.max(value.len() as u64), Ordering::Relaxed);
-if self.cleaning.is_due(600) || written > self.max_size / 4 {
-self.written.store(0, Ordering::Relaxed);
-let (folder, room) = (self.path.clone(), self.max_size);
-// Whatever keeps this from working shows in the write beside it.
+        let written = self
+            .written
+            .fetch_add(BLOCK.max(value.len() as u64), Ordering::Relaxed);
+        if self.cleaning.is_due(600) || written > self.max_size / 4 {
+            self.written.store(0, Ordering::Relaxed);
+            let (folder, room) = (self.path.clone(), self.max_size);
+            // Whatever keeps this from working shows in the write beside it.
             tokio::task::spawn_blocking(move || shrink(&folder, room).ok());
         }
     }
@@ -106,7 +113,10 @@ let (folder, room) = (self.path.clone(), self.max_size);
 impl CacheStore for FileCache {
     async fn get(&self, keys: &[String]) -> Result<Vec<Option<Bytes>>> {
         let files: Vec<_> = keys.iter().map(|key| self.file(key)).collect();
-        blocking(&self.path, move |_| files.iter().map(|file| read(file)).collect()).await
+        blocking(&self.path, move |_| {
+            files.iter().map(|file| read(file)).collect()
+        })
+        .await
     }
 
     async fn set(&self, key: &str, value: Bytes, duration: Option<Duration>) -> Result<()> {
@@ -127,7 +137,10 @@ impl CacheStore for FileCache {
     }
 
     async fn delete(&self, key: &str) -> Result<()> {
-        blocking(&self.file(key), |file| if_there(std::fs::remove_file(file)).map(drop)).await
+        blocking(&self.file(key), |file| {
+            if_there(std::fs::remove_file(file)).map(drop)
+        })
+        .await
     }
 
     async fn flush(&self) -> Result<()> {

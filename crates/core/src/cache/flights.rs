@@ -38,7 +38,11 @@ impl Flights {
             let Some(receiver) = flights.get(&id) else {
                 let (sender, receiver) = watch::channel(None);
                 flights.insert(id.clone(), receiver);
-                return Turn::First(Flight { flights: self.clone(), id, sender });
+                return Turn::First(Flight {
+                    flights: self.clone(),
+                    id,
+                    sender,
+                });
             };
             receiver.clone()
         };

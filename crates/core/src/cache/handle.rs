@@ -33,7 +33,10 @@ struct Local {
 
 impl Default for Local {
     fn default() -> Self {
-        Self { flights: Flights::default(), dependencies: moka::sync::Cache::new(10_000) }
+        Self {
+            flights: Flights::default(),
+            dependencies: moka::sync::Cache::new(10_000),
+        }
     }
 }
 
@@ -59,15 +62,28 @@ struct Place {
 impl Vacancy {
     /// Stores the value.
     pub async fn fill(self, value: Vec<u8>) {
-        let Some(Place { store, key, stamp, duration, flight }) = self.0 else { return };
+        let Some(Place {
+            store,
+            key,
+            stamp,
+            duration,
+            flight,
+        }) = self.0
+        else {
+            return;
+        };
         let entry = Bytes::from([&stamp[..], &value].concat());
-        flight.iter().for_each(|flight| flight.share(entry.slice(stamp.len()..)));
+        flight
+            .iter()
+            .for_each(|flight| flight.share(entry.slice(stamp.len()..)));
         logged(store.set(&key, entry, duration).await);
     }
 }
 
 fn logged<T>(result: Result<T>) -> Option<T> {
-    result.inspect_err(|error| tracing::warn!(target: "yiron::cache", "{error}")).ok()
+    result
+        .inspect_err(|error| tracing::warn!(target: "yiron::cache", "{error}"))
+        .ok()
 }
 
 fn value_key(key: &str) -> String {
@@ -81,8 +97,14 @@ impl Cache {
     }
 
     /// The value of each key, in their order.
-    pub async fn get_many<T: DeserializeOwned>(&self, keys: impl IntoIterator<Item = impl AsRef<str>>) -> Vec<Option<T>> {
-        let keys: Vec<_> = keys.into_iter().map(|key| value_key(key.as_ref())).collect();
+    pub async fn get_many<T: DeserializeOwned>(
+        &self,
+        keys: impl IntoIterator<Item = impl AsRef<str>>,
+    ) -> Vec<Option<T>> {
+        let keys: Vec<_> = keys
+            .into_iter()
+            .map(|key| value_key(key.as_ref()))
+            .collect();
         let entries = logged(self.store.get(&keys).await).unwrap_or_else(|| vec![None; keys.len()]);
         let (mut values, mut last) = (Vec::new(), None::<(Stamp, bool)>);
         for entry in entries {
@@ -97,7 +119,10 @@ impl Cache {
             }
             values.push(value);
         }
-        values.into_iter().map(|bytes| serde_json::from_slice(&bytes?).ok()).collect()
+        values
+            .into_iter()
+            .map(|bytes| serde_json::from_slice(&bytes?).ok())
+            .collect()
     }
 
     /// Keeps a value. It fails only if the value cannot be serialised.
@@ -106,13 +131,23 @@ impl Cache {
     }
 
     /// Keeps several values.
-    pub async fn set_many(&self, entries: impl IntoIterator<Item = (impl AsRef<str>, impl Serialize)>, expiry: Expiry) -> Result<()> {
-        let entries = entries.into_iter().map(|(key, value)| Ok((value_key(key.as_ref()), serde_json::to_vec(&value)?)));
+    pub async fn set_many(
+        &self,
+        entries: impl IntoIterator<Item = (impl AsRef<str>, impl Serialize)>,
+        expiry: Expiry,
+    ) -> Result<()> {
+        let entries = entries
+            .into_iter()
+            .map(|(key, value)| Ok((value_key(key.as_ref()), serde_json::to_vec(&value)?)));
         let entries: Vec<_> = entries.collect::<Result<_>>()?;
         let line = logged(self.read(None, &expiry).await).map(|(_, stamp)| stamp.line());
         for (key, value) in entries {
             logged(match &line {
-                Some(line) => self.store.set(&key, [&line[..], &value].concat().into(), expiry.duration).await,
+                Some(line) => {
+                    self.store
+                        .set(&key, [&line[..], &value].concat().into(), expiry.duration)
+                        .await
+                }
                 // The old value must not outlive its replacement.
                 None => self.store.delete(&key).await,
             });
@@ -131,15 +166,25 @@ impl Cache {
                     _ => self.store.delete(&key).await?,
                 }
             }
-            self.store.add(&key, [stamp.line(), value].concat().into(), expiry.duration).await
+            self.store
+                .add(&key, [stamp.line(), value].concat().into(), expiry.duration)
+                .await
         };
         Ok(logged(attempt.await).unwrap_or(false))
     }
 
     /// The value of `key`, or else what `make` gives, which is then kept. While one caller in this
     /// process makes it, the others wait for that. An error of `make` is passed on, and not kept.
-    pub async fn get_or_set<T: Serialize + DeserializeOwned>(&self, key: &str, expiry: Expiry, make: impl Future<Output = Result<T>>) -> Result<T> {
-        match self.lookup(key, &expiry, |bytes| serde_json::from_slice(&bytes).ok()).await {
+    pub async fn get_or_set<T: Serialize + DeserializeOwned>(
+        &self,
+        key: &str,
+        expiry: Expiry,
+        make: impl Future<Output = Result<T>>,
+    ) -> Result<T> {
+        match self
+            .lookup(key, &expiry, |bytes| serde_json::from_slice(&bytes).ok())
+            .await
+        {
             Lookup::Hit(value) => Ok(value),
             Lookup::Miss(vacancy) => {
                 let value = make.await?;
@@ -173,7 +218,11 @@ impl Cache {
     async fn read(&self, key: Option<&str>, expiry: &Expiry) -> Result<(Option<Bytes>, Stamp)> {
         let mut keys = expiry.tags.clone();
         keys.extend(key.map(str::to_owned));
-        let mut found = if keys.is_empty() { Vec::new() } else { self.store.get(&keys).await? };
+        let mut found = if keys.is_empty() {
+            Vec::new()
+        } else {
+            self.store.get(&keys).await?
+        };
         let (entry, mut parts) = (key.and_then(|_| found.pop()?), Vec::new());
         for (tag, version) in keys.into_iter().zip(found) {
             let version = match version {
@@ -184,10 +233,18 @@ impl Cache {
         }
         for dependency in &expiry.dependencies {
             let id = hash_token(&dependency.id());
-            self.local.dependencies.insert(id.clone(), dependency.clone());
+            self.local
+                .dependencies
+                .insert(id.clone(), dependency.clone());
             parts.push((id, hash_token(&dependency.state().await?)));
         }
-        Ok((entry, Stamp { parts, needs_all: expiry.needs_all }))
+        Ok((
+            entry,
+            Stamp {
+                parts,
+                needs_all: expiry.needs_all,
+            },
+        ))
     }
 
     /// A version is random, so one that the store has dropped never comes back.
@@ -196,17 +253,28 @@ impl Cache {
         if self.store.add(key, version.clone(), None).await? {
             return Ok(version);
         }
-        Ok(self.store.get(std::slice::from_ref(key)).await?.pop().flatten().unwrap_or(version))
+        Ok(self
+            .store
+            .get(std::slice::from_ref(key))
+            .await?
+            .pop()
+            .flatten()
+            .unwrap_or(version))
     }
 
     /// A dependency that this process has never met counts as changed.
     async fn holds(&self, stamp: &Stamp) -> bool {
-        let mut expiry = Expiry { needs_all: stamp.needs_all, ..Expiry::never() };
+        let mut expiry = Expiry {
+            needs_all: stamp.needs_all,
+            ..Expiry::never()
+        };
         for (name, _) in &stamp.parts {
             if name.starts_with(TAG) {
                 expiry.tags.push(name.clone());
             } else {
-                expiry.dependencies.extend(self.local.dependencies.get(name));
+                expiry
+                    .dependencies
+                    .extend(self.local.dependencies.get(name));
             }
         }
         logged(self.read(None, &expiry).await).is_some_and(|(_, now)| stamp.holds(&now))
@@ -217,7 +285,12 @@ impl Cache {
 impl Cache {
     /// The two halves of `get_or_set`. The stamp is taken before the value is made, so a change in
     /// between leaves the entry stale.
-    pub async fn lookup<T>(&self, key: &str, expiry: &Expiry, decode: impl Fn(Bytes) -> Option<T>) -> Lookup<T> {
+    pub async fn lookup<T>(
+        &self,
+        key: &str,
+        expiry: &Expiry,
+        decode: impl Fn(Bytes) -> Option<T>,
+    ) -> Lookup<T> {
         let key = value_key(key);
         let Some((entry, now)) = logged(self.read(Some(&key), expiry).await) else {
             return Lookup::Miss(Vacancy(None));
@@ -232,31 +305,53 @@ impl Cache {
         if let Some(value) = usable(entry) {
             return Lookup::Hit(value);
         }
-        let id = (Arc::as_ptr(&self.store).cast::<()>().addr(), key.clone(), stamp.clone());
+        let id = (
+            Arc::as_ptr(&self.store).cast::<()>().addr(),
+            key.clone(),
+            stamp.clone(),
+        );
         let (value, flight) = match self.local.flights.join(id).await {
             Turn::Later(made) => (made.and_then(&decode), None),
             // Another may have finished since the first look.
             Turn::First(flight) => {
                 let entry = logged(self.store.get(std::slice::from_ref(&key)).await);
-                (usable(entry.and_then(|mut found| found.pop()?)), Some(flight))
+                (
+                    usable(entry.and_then(|mut found| found.pop()?)),
+                    Some(flight),
+                )
             }
         };
-        let place = Place { store: self.store.clone(), key, stamp, duration: expiry.duration, flight };
+        let place = Place {
+            store: self.store.clone(),
+            key,
+            stamp,
+            duration: expiry.duration,
+            flight,
+        };
         value.map_or(Lookup::Miss(Vacancy(Some(place))), Lookup::Hit)
     }
 
     /// The component `id`.
     pub async fn named(services: &Services, id: &str) -> Result<Self> {
-        Ok(Self { store: services.get(id).await?, local: services.app()?.shared() })
+        Ok(Self {
+            store: services.get(id).await?,
+            local: services.app()?.shared(),
+        })
     }
 
     /// Checks that a module has the cache `id`, without depending on it.
     pub fn expect(plan: &mut Plan, id: &str, at: &Origin) {
         let (id, module, at) = (id.to_owned(), plan.module_id().to_owned(), at.clone());
         plan.defer(move |app, mistakes| {
-            let ids = app.module(&module).unwrap_or(app).ids_of::<dyn CacheStore>();
+            let ids = app
+                .module(&module)
+                .unwrap_or(app)
+                .ids_of::<dyn CacheStore>();
             if !ids.contains(&id.as_str()) {
-                mistakes.push(Mistake::new(&at, format!("there is no cache component `{id}`")).suggest(&id, ids));
+                mistakes.push(
+                    Mistake::new(&at, format!("there is no cache component `{id}`"))
+                        .suggest(&id, ids),
+                );
             }
         });
     }
@@ -264,7 +359,10 @@ impl Cache {
     /// The cache that `store` is the recipe for.
     pub fn of(plan: &Plan, store: Recipe<Arc<dyn CacheStore>>) -> Recipe<Self> {
         let local = plan.shared::<Local>();
-        store.map(move |store| Self { store, local: local.clone() })
+        store.map(move |store| Self {
+            store,
+            local: local.clone(),
+        })
     }
 
     /// Each component that is a cache, by its id below its module's.
@@ -273,9 +371,20 @@ impl Cache {
         while let Some(module) = modules.pop() {
             for id in module.ids_of::<dyn CacheStore>() {
                 let store: Arc<dyn CacheStore> = module.get(id).await?;
-                if !all.iter().any(|(_, other)| Arc::ptr_eq(&other.store, &store)) {
-                    let id = format!("{}/{id}", module.unique_id()).trim_start_matches('/').to_owned();
-                    all.push((id, Self { store, local: app.shared() }));
+                if !all
+                    .iter()
+                    .any(|(_, other)| Arc::ptr_eq(&other.store, &store))
+                {
+                    let id = format!("{}/{id}", module.unique_id())
+                        .trim_start_matches('/')
+                        .to_owned();
+                    all.push((
+                        id,
+                        Self {
+                            store,
+                            local: app.shared(),
+                        },
+                    ));
                 }
             }
             modules.extend_from_slice(module.modules());

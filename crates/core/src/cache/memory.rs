@@ -20,7 +20,10 @@ pub struct MemoryCache(moka::sync::Cache<String, Entry>);
 type Entry = (Bytes, Option<Instant>);
 
 fn entry(value: Bytes, duration: Option<Duration>) -> Entry {
-    (value, duration.and_then(|duration| Instant::now().checked_add(duration)))
+    (
+        value,
+        duration.and_then(|duration| Instant::now().checked_add(duration)),
+    )
 }
 
 fn is_live((_, end): &Entry) -> bool {
@@ -34,9 +37,12 @@ impl Component for MemoryCache {
 
     fn plan(plan: &mut Plan) -> Recipe<Self> {
         Recipe::ready(plan.optional("max_size", || 32_u64 << 20)).map(|max_size| {
-            let weigh = |key: &String, (value, _): &Entry| u32::try_from(key.len() + value.len() + OVERHEAD).unwrap_or(u32::MAX);
+            let weigh = |key: &String, (value, _): &Entry| {
+                u32::try_from(key.len() + value.len() + OVERHEAD).unwrap_or(u32::MAX)
+            };
             // Under the default policy, entries that have expired but were once popular keep new ones out.
-            let builder = moka::sync::Cache::builder().eviction_policy(moka::policy::EvictionPolicy::lru());
+            let builder =
+                moka::sync::Cache::builder().eviction_policy(moka::policy::EvictionPolicy::lru());
             Self(builder.max_capacity(max_size).weigher(weigh).build())
         })
     }
@@ -47,7 +53,10 @@ inventory::submit!(Registration(Class::of::<MemoryCache>));
 #[async_trait]
 impl CacheStore for MemoryCache {
     async fn get(&self, keys: &[String]) -> Result<Vec<Option<Bytes>>> {
-        Ok(keys.iter().map(|key| Some(self.0.get(key).filter(is_live)?.0)).collect())
+        Ok(keys
+            .iter()
+            .map(|key| Some(self.0.get(key).filter(is_live)?.0))
+            .collect())
     }
 
     async fn set(&self, key: &str, value: Bytes, duration: Option<Duration>) -> Result<()> {
@@ -59,7 +68,11 @@ impl CacheStore for MemoryCache {
         let mut is_free = false;
         self.0.entry_by_ref(key).and_compute_with(|old| {
             is_free = !old.is_some_and(|old| is_live(old.value()));
-            if is_free { Op::Put(entry(value, duration)) } else { Op::Nop }
+            if is_free {
+                Op::Put(entry(value, duration))
+            } else {
+                Op::Nop
+            }
         });
         Ok(is_free)
     }

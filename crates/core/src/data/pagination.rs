@@ -91,7 +91,12 @@ impl Pagination {
     /// The parameter of the page, and that of the size with its limits if visitors can choose it.
     #[doc(hidden)]
     pub fn params(&self) -> (&str, Option<(&str, (u64, u64))>) {
-        (&self.page_param, self.page_size.is_none().then_some((&self.page_size_param, self.page_size_limit)))
+        (
+            &self.page_param,
+            self.page_size
+                .is_none()
+                .then_some((&self.page_size_param, self.page_size_limit)),
+        )
     }
 
     /// The page of a list that the parameters ask for. Any input gives a valid one.

@@ -160,7 +160,11 @@ impl Sort {
 
     /// Allows just these, each for the column of its name unless it is allowed already.
     pub fn only(mut self, names: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
-        let each = names.into_iter().map(|name| self.attribute(name.as_ref()).cloned().unwrap_or_else(|| SortAttribute::new(name)));
+        let each = names.into_iter().map(|name| {
+            self.attribute(name.as_ref())
+                .cloned()
+                .unwrap_or_else(|| SortAttribute::new(name))
+        });
         self.attributes = each.collect();
         self
     }

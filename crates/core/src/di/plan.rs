@@ -157,7 +157,12 @@ impl Plan<'_> {
     }
 
     /// Plans something that has keys of its own in `config`, and is no class.
-    pub fn nested<R>(&mut self, title: &str, config: Config, plan: impl FnOnce(&mut Plan) -> R) -> R {
+    pub fn nested<R>(
+        &mut self,
+        title: &str,
+        config: Config,
+        plan: impl FnOnce(&mut Plan) -> R,
+    ) -> R {
         let mut inner = Plan::new(self.planner, self.module, title, config);
         let result = plan(&mut inner);
         inner.report_unknown_keys();

@@ -185,7 +185,11 @@ impl Events {
     /// The attached behaviours of one type, in their order.
     #[doc(hidden)]
     pub fn each_behavior<B: Behavior>(&self) -> Vec<Arc<B>> {
-        let typed = |it: &Attached| (it.behavior.clone() as Arc<dyn Any + Send + Sync>).downcast().ok();
+        let typed = |it: &Attached| {
+            (it.behavior.clone() as Arc<dyn Any + Send + Sync>)
+                .downcast()
+                .ok()
+        };
         self.0.behaviors.lock().iter().filter_map(typed).collect()
     }
 

@@ -110,10 +110,17 @@ impl Definition {
 
     /// The names that an export can have, each with whether only `expand` adds it and whether it is computed.
     pub fn exports(&self) -> Vec<(&str, bool, bool)> {
-        let mut all = Vec::<(&str, bool, bool)>::new(); for (list, is_extra) in [(&self.fields, false), (&self.extra_fields, true)] {
+        let mut all = Vec::<(&str, bool, bool)>::new();
+        for (list, is_extra) in [(&self.fields, false), (&self.extra_fields, true)] {
             // A relation that is not named shows only where the action's own query has loaded it.
-            let implied = self.names().into_iter().filter(|name| list.implies(name, self));
-            let named = list.named.iter().map(|(name, compute)| (&**name, compute.is_some()));
+            let implied = self
+                .names()
+                .into_iter()
+                .filter(|name| list.implies(name, self));
+            let named = list
+                .named
+                .iter()
+                .map(|(name, compute)| (&**name, compute.is_some()));
             for (name, is_computed) in implied.map(|name| (name, false)).chain(named) {
                 all.retain(|(other, ..)| *other != name);
                 all.push((name, is_extra, is_computed));

@@ -13,9 +13,17 @@ pub(super) fn of<T: DeserializeOwned>() -> Value {
     };
     let (schema, _) = probe(0);
     let inner = std::iter::successors(Some(&schema), |it| it.get("items")).last();
-    let names = inner.and_then(|it| it["enum"].as_array()).into_iter().flatten().filter(|it| it.is_string());
+    let names = inner
+        .and_then(|it| it["enum"].as_array())
+        .into_iter()
+        .flatten()
+        .filter(|it| it.is_string());
     // An enum is a list of names only if no variant holds data.
-    if (0..names.count()).all(|variant| probe(variant).1) { schema } else { json!({}) }
+    if (0..names.count()).all(|variant| probe(variant).1) {
+        schema
+    } else {
+        json!({})
+    }
 }
 
 /// Notes what it is asked for. It has its depth, for types that contain themselves, and the variant
@@ -65,8 +73,16 @@ impl<'de> Deserializer<'de> for Probe<'_> {
         result
     }
 
-    fn deserialize_newtype_struct<V: Visitor<'de>>(self, _: &str, visitor: V) -> Result<V::Value, Error> {
-        if self.1 > MAX_DEPTH { self.note(json!({})) } else { visitor.visit_newtype_struct(Probe(self.0, self.1 + 1, self.2)) }
+    fn deserialize_newtype_struct<V: Visitor<'de>>(
+        self,
+        _: &str,
+        visitor: V,
+    ) -> Result<V::Value, Error> {
+        if self.1 > MAX_DEPTH {
+            self.note(json!({}))
+        } else {
+            visitor.visit_newtype_struct(Probe(self.0, self.1 + 1, self.2))
+        }
     }
 
     fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
@@ -74,7 +90,12 @@ impl<'de> Deserializer<'de> for Probe<'_> {
         visitor.visit_seq(Probe(&mut self.0["items"], self.1 + 1, self.2))
     }
 
-    fn deserialize_enum<V: Visitor<'de>>(self, _: &str, variants: &'static [&'static str], visitor: V) -> Result<V::Value, Error> {
+    fn deserialize_enum<V: Visitor<'de>>(
+        self,
+        _: &str,
+        variants: &'static [&'static str],
+        visitor: V,
+    ) -> Result<V::Value, Error> {
         *self.0 = json!({ "type": "string", "enum": variants });
         visitor.visit_enum(StrDeserializer::new(variants.get(self.2).unwrap_or(&"")))
     }
@@ -83,10 +104,14 @@ impl<'de> Deserializer<'de> for Probe<'_> {
 impl<'de> SeqAccess<'de> for Probe<'_> {
     type Error = Error;
 
-    fn next_element_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>, Error> {
+    fn next_element_seed<S: DeserializeSeed<'de>>(
+        &mut self,
+        seed: S,
+    ) -> Result<Option<S::Value>, Error> {
         if self.1 > MAX_DEPTH {
             return Ok(None);
         }
-        seed.deserialize(Probe(self.0, self.1, self.2)).and(Ok(None))
+        seed.deserialize(Probe(self.0, self.1, self.2))
+            .and(Ok(None))
     }
 }

@@ -21,21 +21,30 @@ pub trait Slot: erased_serde::Serialize + Any {
     /// Takes the value if its type can hold it.
     fn assign(&mut self, value: &Value) -> Result<(), Mismatch>;
 
-/// Takes back exactly what it was serialised to, and says whether it could.
-fn restore(&mut self, value: &Value) -> bool { self.assign(value).is_ok() }
+    /// Takes back exactly what it was serialised to, and says whether it could.
+    fn restore(&mut self, value: &Value) -> bool {
+        self.assign(value).is_ok()
+    }
 
-/// The JSON Schema of its type.
-fn schema(&self) -> Value { serde_json::json!({}) }
+    /// The JSON Schema of its type.
+    fn schema(&self) -> Value {
+        serde_json::json!({})
+    }
 }
 
 #[diagnostic::do_not_recommend]
 impl<T: Serialize + DeserializeOwned + 'static> Slot for T {
     fn assign(&mut self, value: &Value) -> Result<(), Mismatch> {
-        from_input(value).map(|value| *self = value) }
+        from_input(value).map(|value| *self = value)
+    }
 
-fn restore(&mut self, value: &Value) -> bool { T::deserialize(value).map(|value| *self = value).is_ok() }
+    fn restore(&mut self, value: &Value) -> bool {
+        T::deserialize(value).map(|value| *self = value).is_ok()
+    }
 
-fn schema(&self) -> Value { super::schema::of::<T>() }
+    fn schema(&self) -> Value {
+        super::schema::of::<T>()
+    }
 }
 
 erased_serde::serialize_trait_object!(Slot);

@@ -135,8 +135,11 @@ pub(super) fn meet(model: &dyn AnyModel) -> u64 {
         .get_or_init(|| (NEXT.fetch_add(1, Ordering::Relaxed), kinds()));
     FOR_VIEW.with_borrow_mut(|classes| {
         if let Some(classes) = classes {
-            classes.classes.entry(*number).or_insert_with(|| definition.clone());
-classes.has_errors |= !model.model_state().errors.is_empty();
+            classes
+                .classes
+                .entry(*number)
+                .or_insert_with(|| definition.clone());
+            classes.has_errors |= !model.model_state().errors.is_empty();
         }
     });
     *number

@@ -11,9 +11,11 @@ use super::Redis;
 use crate::Result;
 use crate::cache::{Bytes, CacheStore};
 
-static GET: LazyLock<Script> = LazyLock::new(|| Script::new("return redis.call('MGET', unpack(KEYS))"));
+static GET: LazyLock<Script> =
+    LazyLock::new(|| Script::new("return redis.call('MGET', unpack(KEYS))"));
 
-static SET: LazyLock<Script> = LazyLock::new(|| Script::new("return redis.call('SET', KEYS[1], unpack(ARGV)) and 1 or 0"));
+static SET: LazyLock<Script> =
+    LazyLock::new(|| Script::new("return redis.call('SET', KEYS[1], unpack(ARGV)) and 1 or 0"));
 
 static DELETE: LazyLock<Script> = LazyLock::new(|| Script::new("redis.call('DEL', KEYS[1])"));
 
@@ -40,7 +42,13 @@ impl RedisCache {
         self.redis.key(&format!("cache:{}:{key}", self.key_prefix))
     }
 
-    async fn write(&self, key: &str, value: &[u8], duration: Option<Duration>, flags: &[&str]) -> Result<bool> {
+    async fn write(
+        &self,
+        key: &str,
+        value: &[u8],
+        duration: Option<Duration>,
+        flags: &[&str],
+    ) -> Result<bool> {
         let mut script = SET.key(self.key(key));
         script.arg(value).arg(flags);
         // Redis refuses an end that is too far away to count.

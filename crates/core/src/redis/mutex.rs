@@ -36,10 +36,18 @@ pub struct RedisMutex {
 #[async_trait]
 impl MutexStore for RedisMutex {
     async fn acquire(&self, name: &str, patience: Duration) -> Result<Option<Lock>> {
-        let (redis, key, holder) = (self.redis.clone(), self.redis.key(&format!("mutex:{name}")), random_string(22)?);
+        let (redis, key, holder) = (
+            self.redis.clone(),
+            self.redis.key(&format!("mutex:{name}")),
+            random_string(22)?,
+        );
         let hold = move |millis: u64, mode: &'static str| {
             let (redis, key, holder) = (redis.clone(), key.clone(), holder.clone());
-            async move { redis.run::<bool>(HOLD.key(key).arg(holder).arg(millis).arg(mode)).await }
+            async move {
+                redis
+                    .run::<bool>(HOLD.key(key).arg(holder).arg(millis).arg(mode))
+                    .await
+            }
         };
         let millis = u64::from(self.expire.get()) * 1000;
         let take = || async { Ok(hold(millis, "take").await?.then_some(())) };
@@ -48,7 +56,10 @@ impl MutexStore for RedisMutex {
         }
         let ((held, mut dropped), name) = (oneshot::channel::<()>(), name.to_owned());
         let keep = async move {
-            while tokio::time::timeout(Duration::from_millis(millis / 3), &mut dropped).await.is_err() {
+            while tokio::time::timeout(Duration::from_millis(millis / 3), &mut dropped)
+                .await
+                .is_err()
+            {
                 if matches!(hold(millis, "keep").await, Ok(false)) {
                     return tracing::error!(target: "yiron::mutex", "the lock `{name}` ran out while it was held");
                 }

@@ -20,15 +20,24 @@ pub(crate) struct Description {
 }
 
 pub(crate) enum Kind {
-    Index { parameters: Vec<Value>, envelope: Option<String> },
+    Index {
+        parameters: Vec<Value>,
+        envelope: Option<String>,
+    },
     View,
-    Write { is_new: bool, scenario: Option<String> },
+    Write {
+        is_new: bool,
+        scenario: Option<String>,
+    },
     Delete,
 }
 
 impl Description {
     pub(crate) fn of<R: ActiveRecord>(kind: Kind) -> Self {
-        Self { kind, shape: Schemas::shape::<R> }
+        Self {
+            kind,
+            shape: Schemas::shape::<R>,
+        }
     }
 }
 
@@ -47,7 +56,12 @@ impl OpenApiController {
     #[action]
     async fn index(&self, cx: &Context) -> Result<Response> {
         let (mut schemas, mut paths, mut schemes) = (Schemas::new(), Map::new(), Map::new());
-        for action in cx.rest_operations().await?.iter().filter(|it| !it.route.ends_with("/options")) {
+        for action in cx
+            .rest_operations()
+            .await?
+            .iter()
+            .filter(|it| !it.route.ends_with("/options"))
+        {
             schemes.extend(action.schemes.iter().cloned());
             for (path, method, operation) in operation::all(action, &mut schemas) {
                 // The first rule for a path and method is the one that is used.
@@ -57,9 +71,16 @@ impl OpenApiController {
             }
         }
         let mut info = json!({ "title": self.title.as_deref().unwrap_or(cx.app().name()), "version": cx.module().version() });
-        self.description.iter().for_each(|text| info["description"] = json!(text));
-        let base = Some(cx.url().base()).filter(|it| !it.is_empty()).unwrap_or_else(|| "/".to_owned());
+        self.description
+            .iter()
+            .for_each(|text| info["description"] = json!(text));
+        let base = Some(cx.url().base())
+            .filter(|it| !it.is_empty())
+            .unwrap_or_else(|| "/".to_owned());
         let components = json!({ "schemas": schemas.all, "securitySchemes": schemes });
-        Response::formatted("json", json!({ "openapi": "3.1.0", "info": info, "servers": [{ "url": base }], "paths": paths, "components": components }))
+        Response::formatted(
+            "json",
+            json!({ "openapi": "3.1.0", "info": info, "servers": [{ "url": base }], "paths": paths, "components": components }),
+        )
     }
 }

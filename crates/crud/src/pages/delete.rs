@@ -21,14 +21,20 @@ generic_action!(DeleteAction, scope);
 
 impl<C: Resource> Default for DeleteAction<C> {
     fn default() -> Self {
-        Self { access: Access::default(), return_url: "index".to_owned() }
+        Self {
+            access: Access::default(),
+            return_url: "index".to_owned(),
+        }
     }
 }
 
 impl<C: Resource> DeleteAction<C> {
     /// Redirects to another route.
     pub fn return_url(self, route: &str) -> Self {
-        Self { return_url: route.to_owned(), ..self }
+        Self {
+            return_url: route.to_owned(),
+            ..self
+        }
     }
 }
 

@@ -25,17 +25,32 @@ impl Settings {
     fn plan<C: Resource>(&mut self, plan: &mut Plan, outline: &mut Outline) {
         super::plan_view(plan, outline, &mut self.view);
         crate::writing::plan_scenario::<C::Record>(plan, &mut self.scenario);
-        match ["return_url", "return_to_record"].map(|key| plan.optional::<Option<String>>(key, || None)) {
-            [Some(_), Some(_)] => plan.report(Mistake::new(&plan.origin_of("return_url"), "give this or `return_to_record`, not both")),
+        match ["return_url", "return_to_record"]
+            .map(|key| plan.optional::<Option<String>>(key, || None))
+        {
+            [Some(_), Some(_)] => plan.report(Mistake::new(
+                &plan.origin_of("return_url"),
+                "give this or `return_to_record`, not both",
+            )),
             [Some(route), None] => (self.route, self.is_to_record) = (route, false),
             [None, Some(route)] => (self.route, self.is_to_record) = (route, true),
             [None, None] => {}
         }
-        outline.route = Some((self.route.clone(), if self.is_to_record { "return_to_record" } else { "return_url" }));
+        outline.route = Some((
+            self.route.clone(),
+            if self.is_to_record {
+                "return_to_record"
+            } else {
+                "return_url"
+            },
+        ));
     }
 
     async fn run<C: Resource>(&self, call: Call<'_, C>, is_new: bool) -> Result<Response> {
-        let (cx, mut model) = (call.cx, call.editable(is_new, self.scenario.as_deref()).await?);
+        let (cx, mut model) = (
+            call.cx,
+            call.editable(is_new, self.scenario.as_deref()).await?,
+        );
         if let Some(errors) = cx.ajax_validation(&model).await? {
             return Ok(errors);
         }

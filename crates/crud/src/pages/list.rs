@@ -27,7 +27,8 @@ pub trait Search: Form + Serialize {
     fn apply(&self, query: Query<Self::Record>) -> Query<Self::Record>;
 }
 
-type Searcher<R> = for<'a> fn(&'a Context, Query<R>) -> LocalBoxFuture<'a, Result<(Query<R>, ViewData)>>;
+type Searcher<R> =
+    for<'a> fn(&'a Context, Query<R>) -> LocalBoxFuture<'a, Result<(Query<R>, ViewData)>>;
 
 /// Renders `index` with the page of records as `data`, and the search model as `filter`.
 #[must_use]
@@ -44,7 +45,13 @@ generic_action!(ListAction, scope);
 
 impl<C: Resource> Default for ListAction<C> {
     fn default() -> Self {
-        Self { access: Access::default(), listing: Listing::of::<C::Record>(), view: "index".into(), search: None, columns: DynamicModel::new("", [""; 0]) }
+        Self {
+            access: Access::default(),
+            listing: Listing::of::<C::Record>(),
+            view: "index".into(),
+            search: None,
+            columns: DynamicModel::new("", [""; 0]),
+        }
     }
 }
 
@@ -53,20 +60,32 @@ impl<C: Resource> ListAction<C> {
 
     /// Renders another view.
     pub fn view(self, view: impl Into<ViewName>) -> Self {
-        Self { view: view.into(), ..self }
+        Self {
+            view: view.into(),
+            ..self
+        }
     }
 
     /// Filters by a search model, in place of a list of columns.
     pub fn search<S: Search<Record = C::Record>>(self) -> Self {
-        Self { search: Some(search::<S>), ..self }
+        Self {
+            search: Some(search::<S>),
+            ..self
+        }
     }
 }
 
-fn search<S: Search>(cx: &Context, query: Query<S::Record>) -> LocalBoxFuture<'_, Result<(Query<S::Record>, ViewData)>> {
+fn search<S: Search>(
+    cx: &Context,
+    query: Query<S::Record>,
+) -> LocalBoxFuture<'_, Result<(Query<S::Record>, ViewData)>> {
     Box::pin(async move {
         let mut filter = S::new();
         let is_valid = !filter.load(&cx.query()) || filter.validate(cx).await?;
-        Ok((if is_valid { filter.apply(query) } else { query }, context! { filter }))
+        Ok((
+            if is_valid { filter.apply(query) } else { query },
+            context! { filter },
+        ))
     })
 }
 
@@ -80,7 +99,10 @@ impl<C: Resource> Generic<C> for ListAction<C> {
         self.listing.plan::<C::Record>(plan);
         self.columns = self.listing.filter_model::<C::Record>();
         if self.search.is_some() && !self.listing.filter.is_empty() {
-            plan.report(Mistake::new(&plan.origin_of("filter"), "the action has a search model, which takes the place of `filter`"));
+            plan.report(Mistake::new(
+                &plan.origin_of("filter"),
+                "the action has a search model, which takes the place of `filter`",
+            ));
         }
     }
 
@@ -88,17 +110,28 @@ impl<C: Resource> Generic<C> for ListAction<C> {
         call.check(None).await?;
         let query = call.query().await?;
         let (query, data) = match self.search {
-Some(search) => search(call.cx, query).await?,
-None => {
-    let mut filter = self.columns.clone();
-    filter.load(&call.cx.query());
-    let test = |name: &String| {
-        let column = AnyColumn::of::<C::Record>(column_of::<C::Record>(name)?);
-        Some(Where::compare(column, text_of(&filter.attribute_value(name))?))
-    };
-    (query.filter_where(Where::all(self.listing.filter.iter().filter_map(test))), context! { filter })
-}
-};
-super::render(&call, &self.view, data.with("data", &self.listing.page(&call, query).await?)).await
+            Some(search) => search(call.cx, query).await?,
+            None => {
+                let mut filter = self.columns.clone();
+                filter.load(&call.cx.query());
+                let test = |name: &String| {
+                    let column = AnyColumn::of::<C::Record>(column_of::<C::Record>(name)?);
+                    Some(Where::compare(
+                        column,
+                        text_of(&filter.attribute_value(name))?,
+                    ))
+                };
+                (
+                    query.filter_where(Where::all(self.listing.filter.iter().filter_map(test))),
+                    context! { filter },
+                )
+            }
+        };
+        super::render(
+            &call,
+            &self.view,
+            data.with("data", &self.listing.page(&call, query).await?),
+        )
+        .await
     }
 }

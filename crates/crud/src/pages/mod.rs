@@ -33,6 +33,17 @@ fn plan_view(plan: &mut yiron_core::di::Plan, outline: &mut Outline, view: &mut 
     outline.view = Some(view.as_str().to_owned());
 }
 
-async fn render<C: Resource>(call: &Call<'_, C>, view: &ViewName, data: ViewData) -> Result<Response> {
-    call.cx.render(view, call.controller.view_data(call.cx, &call.action(), data).await?).await
+async fn render<C: Resource>(
+    call: &Call<'_, C>,
+    view: &ViewName,
+    data: ViewData,
+) -> Result<Response> {
+    call.cx
+        .render(
+            view,
+            call.controller
+                .view_data(call.cx, &call.action(), data)
+                .await?,
+        )
+        .await
 }

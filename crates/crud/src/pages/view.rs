@@ -21,14 +21,20 @@ generic_action!(ViewAction, scope);
 
 impl<C: Resource> Default for ViewAction<C> {
     fn default() -> Self {
-        Self { access: Access::default(), view: "view".into() }
+        Self {
+            access: Access::default(),
+            view: "view".into(),
+        }
     }
 }
 
 impl<C: Resource> ViewAction<C> {
     /// Renders another view.
     pub fn view(self, view: impl Into<ViewName>) -> Self {
-        Self { view: view.into(), ..self }
+        Self {
+            view: view.into(),
+            ..self
+        }
     }
 }
 

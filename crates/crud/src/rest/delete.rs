@@ -4,8 +4,8 @@ use yiron_core::Result;
 use yiron_core::di::Plan;
 use yiron_orm::query::Query;
 use yiron_web::__private::usual_verbs;
-use yiron_web::response::Response;
 use yiron_web::http::StatusCode;
+use yiron_web::response::Response;
 
 use crate::Resource;
 use crate::access::{Access, Call, Generic, Outline};
@@ -21,7 +21,9 @@ generic_action!(DeleteAction, scope);
 
 impl<C: Resource> Default for DeleteAction<C> {
     fn default() -> Self {
-        Self { access: Access::default() }
+        Self {
+            access: Access::default(),
+        }
     }
 }
 
@@ -37,6 +39,6 @@ impl<C: Resource> Generic<C> for DeleteAction<C> {
 
     async fn run(&self, call: Call<'_, C>) -> Result<Response> {
         call.delete().await?;
-Ok(Response::default().with_status(StatusCode::NO_CONTENT))
+        Ok(Response::default().with_status(StatusCode::NO_CONTENT))
     }
 }

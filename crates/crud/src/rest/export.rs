@@ -20,11 +20,25 @@ pub(super) struct Selection {
 impl Selection {
     pub(super) fn of(cx: &Context) -> Result<Self> {
         let [fields, expand] = ["fields", "expand"].map(|name| {
-            let text = cx.request().query().get(name).and_then(Value::as_str).unwrap_or_default();
-            text.split(',').map(str::trim).filter(|it| !it.is_empty()).map(str::to_owned).collect::<Vec<_>>()
+            let text = cx
+                .request()
+                .query()
+                .get(name)
+                .and_then(Value::as_str)
+                .unwrap_or_default();
+            text.split(',')
+                .map(str::trim)
+                .filter(|it| !it.is_empty())
+                .map(str::to_owned)
+                .collect::<Vec<_>>()
         });
-        if expand.iter().any(|path| path.split('.').count() > MAX_DEPTH) {
-            return Err(Error::bad_request(t!("yiron": "`expand` goes at most {depth} relations deep.", depth = MAX_DEPTH)));
+        if expand
+            .iter()
+            .any(|path| path.split('.').count() > MAX_DEPTH)
+        {
+            return Err(Error::bad_request(
+                t!("yiron": "`expand` goes at most {depth} relations deep.", depth = MAX_DEPTH),
+            ));
         }
         Ok(Self { fields, expand })
     }
@@ -35,7 +49,12 @@ impl Selection {
     }
 
     fn relations_at<R: ActiveRecord>(&self, depth: usize) -> Vec<With<R::Entity>> {
-        let mut finder = Finder { selection: self, blank: R::new(), depth, found: Vec::new() };
+        let mut finder = Finder {
+            selection: self,
+            blank: R::new(),
+            depth,
+            found: Vec::new(),
+        };
         if depth < MAX_DEPTH {
             R::visit_relations(&mut finder);
         }
@@ -43,7 +62,8 @@ impl Selection {
     }
 
     pub(super) fn export(&self, record: &impl ActiveRecord) -> Result<Value> {
-        let [fields, expand] = [&self.fields, &self.expand].map(|paths| Vec::from_iter(paths.iter().map(String::as_str)));
+        let [fields, expand] = [&self.fields, &self.expand]
+            .map(|paths| Vec::from_iter(paths.iter().map(String::as_str)));
         record.export(&fields, &expand)
     }
 
@@ -64,18 +84,47 @@ struct Finder<'s, R: ActiveRecord> {
 }
 
 impl<R: ActiveRecord> RelationVisitor<R::Entity> for Finder<'_, R> {
-    fn visit<C: ActiveRecord>(&mut self, name: &'static str, _: bool, relation: Relation<R::Entity, C>) {
+    fn visit<C: ActiveRecord>(
+        &mut self,
+        name: &'static str,
+        _: bool,
+        relation: Relation<R::Entity, C>,
+    ) {
         let Selection { fields, expand } = self.selection;
-        let names = |paths: &[String]| paths.iter().any(|path| path.split('.').next() == Some(name));
-        let is_shown = match self.blank.definition().exports().iter().find(|it| it.0 == name) {
+        let names = |paths: &[String]| {
+            paths
+                .iter()
+                .any(|path| path.split('.').next() == Some(name))
+        };
+        let is_shown = match self
+            .blank
+            .definition()
+            .exports()
+            .iter()
+            .find(|it| it.0 == name)
+        {
             Some((_, true, _)) => names(expand),
             Some(_) => fields.is_empty() || names(fields),
             None => false,
         };
         if is_shown {
-            let below = |paths: &[String]| paths.iter().filter_map(|path| Some(path.strip_prefix(name)?.strip_prefix('.')?.to_owned())).collect();
-            let inner = Selection { fields: below(fields), expand: below(expand) }.relations_at::<C>(self.depth + 1);
-            self.found.push(inner.into_iter().fold(relation.scope(C::expand_scope), Relation::with).into());
+            let below = |paths: &[String]| {
+                paths
+                    .iter()
+                    .filter_map(|path| Some(path.strip_prefix(name)?.strip_prefix('.')?.to_owned()))
+                    .collect()
+            };
+            let inner = Selection {
+                fields: below(fields),
+                expand: below(expand),
+            }
+            .relations_at::<C>(self.depth + 1);
+            self.found.push(
+                inner
+                    .into_iter()
+                    .fold(relation.scope(C::expand_scope), Relation::with)
+                    .into(),
+            );
         }
     }
 }

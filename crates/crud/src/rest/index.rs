@@ -51,7 +51,12 @@ generic_action!(IndexAction, scope);
 
 impl<C: Resource> Default for IndexAction<C> {
     fn default() -> Self {
-        Self { access: Access::default(), listing: Listing::of::<C::Record>(), data_filter: None, collection_envelope: None }
+        Self {
+            access: Access::default(),
+            listing: Listing::of::<C::Record>(),
+            data_filter: None,
+            collection_envelope: None,
+        }
     }
 }
 
@@ -60,18 +65,27 @@ impl<C: Resource> IndexAction<C> {
 
     /// Filters with the rules of a search model, in place of a list of columns.
     pub fn data_filter(self, filter: DataFilter<impl Model>) -> Self {
-        Self { data_filter: Some(Arc::new(filter)), ..self }
+        Self {
+            data_filter: Some(Arc::new(filter)),
+            ..self
+        }
     }
 
     /// Puts the records under this name, beside `_links` and `_meta`.
     pub fn collection_envelope(self, name: &str) -> Self {
-        Self { collection_envelope: Some(name.to_owned()), ..self }
+        Self {
+            collection_envelope: Some(name.to_owned()),
+            ..self
+        }
     }
 
     fn respond(&self, cx: &Context, items: Vec<Value>, info: &PageInfo) -> Result<Response> {
         // Also where no filter reads it, a token is not to be passed on.
         cx.hide_param("access-token");
-        let links = info.links().into_iter().map(|(name, params)| Ok((name, cx.url().absolute().current(params)?)));
+        let links = info
+            .links()
+            .into_iter()
+            .map(|(name, params)| Ok((name, cx.url().absolute().current(params)?)));
         let links: Vec<_> = links.collect::<Result<_>>()?;
         let meta = [
             ("total-count", "totalCount", info.total_count()),
@@ -87,9 +101,15 @@ impl<C: Resource> IndexAction<C> {
             }),
             None => items.into(),
         };
-        let links: Vec<_> = links.iter().map(|(name, url)| format!("<{url}>; rel={name}")).collect();
+        let links: Vec<_> = links
+            .iter()
+            .map(|(name, url)| format!("<{url}>; rel={name}"))
+            .collect();
         let response = Response::data(data)?.with_header("link", &links.join(", "))?;
-        meta.iter().try_fold(response, |response, (name, _, count)| response.with_header(&format!("x-pagination-{name}"), &count.to_string()))
+        meta.iter()
+            .try_fold(response, |response, (name, _, count)| {
+                response.with_header(&format!("x-pagination-{name}"), &count.to_string())
+            })
     }
 }
 
@@ -100,14 +120,29 @@ impl<C: Resource> Generic<C> for IndexAction<C> {
 
     fn plan(&mut self, plan: &mut Plan, outline: &mut Outline) {
         self.listing.plan::<C::Record>(plan);
-        self.collection_envelope = plan.optional("collection_envelope", || self.collection_envelope.take());
+        self.collection_envelope =
+            plan.optional("collection_envelope", || self.collection_envelope.take());
         if self.data_filter.is_some() && !self.listing.filter.is_empty() {
-            plan.report(Mistake::new(&plan.origin_of("filter"), "the action has a `data_filter`, which takes the place of `filter`"));
+            plan.report(Mistake::new(
+                &plan.origin_of("filter"),
+                "the action has a `data_filter`, which takes the place of `filter`",
+            ));
         }
-        let columns = || Arc::new(DataFilter::new::<C::Record>(self.listing.filter_model::<C::Record>())) as _;
-        let (names, mut parameters) = (self.data_filter.get_or_insert_with(columns).names(), self.listing.parameters());
+        let columns = || {
+            Arc::new(DataFilter::new::<C::Record>(
+                self.listing.filter_model::<C::Record>(),
+            )) as _
+        };
+        let (names, mut parameters) = (
+            self.data_filter.get_or_insert_with(columns).names(),
+            self.listing.parameters(),
+        );
         if !names.is_empty() {
-            let properties = Map::from_iter(names.into_iter().map(|name| (name, json!({ "type": "string" }))));
+            let properties = Map::from_iter(
+                names
+                    .into_iter()
+                    .map(|name| (name, json!({ "type": "string" }))),
+            );
             parameters.push(json!({
                 "name": "filter", "in": "query", "style": "deepObject", "explode": true,
                 "description": "A value to equal, or one under `neq`, `gt`, `gte`, `lt`, `lte`, `like`, `in` or `nin`.",
@@ -115,19 +150,44 @@ impl<C: Resource> Generic<C> for IndexAction<C> {
             }));
         }
         outline.verbs = usual_verbs("index");
-        outline.description = Some(Description::of::<C::Record>(Kind::Index { parameters, envelope: self.collection_envelope.clone() }));
+        outline.description = Some(Description::of::<C::Record>(Kind::Index {
+            parameters,
+            envelope: self.collection_envelope.clone(),
+        }));
     }
 
     async fn run(&self, call: Call<'_, C>) -> Result<Response> {
         call.check(None).await?;
         let (cx, selection, mut query) = (call.cx, Selection::of(call.cx)?, call.query().await?);
-        if let Some((filter, asked)) = self.data_filter.as_ref().zip(cx.request().query().get("filter")) {
+        if let Some((filter, asked)) = self
+            .data_filter
+            .as_ref()
+            .zip(cx.request().query().get("filter"))
+        {
             query = match filter.read(asked, cx).await {
-                Err(error) if error.status() == 422 => return super::error_list(&[("filter", error.message().to_owned())]),
+                Err(error) if error.status() == 422 => {
+                    return super::error_list(&[("filter", error.message().to_owned())]);
+                }
                 condition => query.filter(condition?),
             };
         }
-        let page = self.listing.page(&call, selection.relations::<C::Record>().into_iter().fold(query, Query::with)).await?;
-        self.respond(cx, page.items.iter().map(|record| selection.export(record)).collect::<Result<_>>()?, &page.info)
+        let page = self
+            .listing
+            .page(
+                &call,
+                selection
+                    .relations::<C::Record>()
+                    .into_iter()
+                    .fold(query, Query::with),
+            )
+            .await?;
+        self.respond(
+            cx,
+            page.items
+                .iter()
+                .map(|record| selection.export(record))
+                .collect::<Result<_>>()?,
+            &page.info,
+        )
     }
 }

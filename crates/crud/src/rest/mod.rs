@@ -44,6 +44,9 @@ pub fn invalid(errors: &yiron_core::model::Errors) -> Result<Response> {
 }
 
 fn error_list(errors: &[(&str, String)]) -> Result<Response> {
-    let list: Vec<_> = errors.iter().map(|(field, message)| json!({ "field": field, "message": message })).collect();
+    let list: Vec<_> = errors
+        .iter()
+        .map(|(field, message)| json!({ "field": field, "message": message }))
+        .collect();
     Ok(Response::data(list)?.with_status(StatusCode::UNPROCESSABLE_ENTITY))
 }

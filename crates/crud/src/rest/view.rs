@@ -21,7 +21,9 @@ generic_action!(ViewAction, scope);
 
 impl<C: Resource> Default for ViewAction<C> {
     fn default() -> Self {
-        Self { access: Access::default() }
+        Self {
+            access: Access::default(),
+        }
     }
 }
 
@@ -36,6 +38,10 @@ impl<C: Resource> Generic<C> for ViewAction<C> {
     }
 
     async fn run(&self, call: Call<'_, C>) -> Result<Response> {
-        Response::data(Selection::of(call.cx)?.complete(call.find().await?, &call.db).await?)
+        Response::data(
+            Selection::of(call.cx)?
+                .complete(call.find().await?, &call.db)
+                .await?,
+        )
     }
 }

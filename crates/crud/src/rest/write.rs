@@ -19,9 +19,16 @@ use crate::writing::plan_scenario;
 
 /// Refuses a body that would be passed over, since the client would take a 200 for a change.
 fn load(cx: &Context, record: &mut impl Model) -> Result<()> {
-    let kind = cx.request().header("content-type").unwrap_or_default().to_ascii_lowercase();
+    let kind = cx
+        .request()
+        .header("content-type")
+        .unwrap_or_default()
+        .to_ascii_lowercase();
     let kind = kind.split(';').next().unwrap_or_default().trim();
-    if !cx.request().body().is_empty() && !(kind.ends_with("+json") || ["application/json", "application/x-www-form-urlencoded"].contains(&kind)) {
+    if !cx.request().body().is_empty()
+        && !(kind.ends_with("+json")
+            || ["application/json", "application/x-www-form-urlencoded"].contains(&kind))
+    {
         return Err(Error::new(415, "The body must be JSON or a form."));
     }
     if !cx.post().is_object() {
@@ -34,17 +41,31 @@ fn load(cx: &Context, record: &mut impl Model) -> Result<()> {
     Ok(())
 }
 
-async fn write<C: Resource>(call: Call<'_, C>, is_new: bool, scenario: Option<&str>) -> Result<Response> {
-    let (cx, selection, mut record) = (call.cx, Selection::of(call.cx)?, call.editable(is_new, scenario).await?);
+async fn write<C: Resource>(
+    call: Call<'_, C>,
+    is_new: bool,
+    scenario: Option<&str>,
+) -> Result<Response> {
+    let (cx, selection, mut record) = (
+        call.cx,
+        Selection::of(call.cx)?,
+        call.editable(is_new, scenario).await?,
+    );
     load(cx, &mut record)?;
     if !call.save(&mut record).await? {
         return super::invalid(record.errors());
     }
     // So that it shows as it does in `view`.
-    let (id, record) = (key_of(&record).join(","), call.reread(&record).await?.unwrap_or(record));
+    let (id, record) = (
+        key_of(&record).join(","),
+        call.reread(&record).await?.unwrap_or(record),
+    );
     let response = Response::data(selection.complete(record, &call.db).await?)?;
     match is_new {
-        true => response.with_status(StatusCode::CREATED).with_header("location", &cx.url().absolute().to(Route::new("view").with("id", id))?),
+        true => response.with_status(StatusCode::CREATED).with_header(
+            "location",
+            &cx.url().absolute().to(Route::new("view").with("id", id))?,
+        ),
         false => Ok(response),
     }
 }

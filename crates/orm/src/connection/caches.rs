@@ -35,13 +35,22 @@ impl Db {
     }
 
     /// The cache and key for a result. A transaction has none: it sees rows that others must not.
-    pub(crate) async fn place_for(&self, statement: &Statement, kind: &str) -> Result<Option<(Cache, String)>> {
+    pub(crate) async fn place_for(
+        &self,
+        statement: &Statement,
+        kind: &str,
+    ) -> Result<Option<(Cache, String)>> {
         if self.transaction.is_some() {
             return Ok(None);
         }
         let shared = &self.shared;
-        let cache = Cache::named(&shared.services, &shared.query_cache).await.map_err(|error| error.context("caching a query"))?;
-        let key = hash_token(&format!("{:?}", (self.url(), kind, &statement.sql, &statement.values)));
+        let cache = Cache::named(&shared.services, &shared.query_cache)
+            .await
+            .map_err(|error| error.context("caching a query"))?;
+        let key = hash_token(&format!(
+            "{:?}",
+            (self.url(), kind, &statement.sql, &statement.values)
+        ));
         Ok(Some((cache, format!("yiron:query:{key}"))))
     }
 }

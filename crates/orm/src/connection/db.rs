@@ -1,10 +1,10 @@
 //! The `db` component.
 
-use yiron_core::cache::Cache;
 use std::fmt;
 use std::num::NonZeroU32;
 use std::sync::Arc;
 use std::time::Duration;
+use yiron_core::cache::Cache;
 
 use async_trait::async_trait;
 use sea_orm::{
@@ -18,10 +18,10 @@ use yiron_core::di::{Dependency, Inject, Plan, Recipe, Services};
 use yiron_core::events::Events;
 
 use super::gate::{Gate, Turn};
+use super::lock::LocalLocks;
 use super::pool::Pool;
 use super::replicas::Replicas;
 use super::transaction::Open;
-use super::lock::LocalLocks;
 use crate::behaviors::reserved::ReservedSlugs;
 use crate::record::ActiveRecord;
 
@@ -45,9 +45,9 @@ pub(super) struct Shared {
     writers: Gate,
     pub(super) local_locks: LocalLocks,
     /// The caches that hear of writes.
- pub(super) caches: tokio::sync::OnceCell<Vec<(String, Cache)>>,
- /// The id of the cache for queries.
- pub(super) query_cache: String,
+    pub(super) caches: tokio::sync::OnceCell<Vec<(String, Cache)>>,
+    /// The id of the cache for queries.
+    pub(super) query_cache: String,
     reserved: Arc<ReservedSlugs>,
     pub(super) services: Services,
 }
@@ -82,13 +82,18 @@ impl Component for Db {
             replicas.extend(replica);
         }
         let query_cache: Option<String> = plan.optional("query_cache", || None);
-if let Some(id) = &query_cache { Cache::expect(plan, id, &plan.origin_of("query_cache")); }
-let query_cache = query_cache.unwrap_or_else(|| "cache".to_owned());
-let services = plan.dependency::<Services>(None, None);
+        if let Some(id) = &query_cache {
+            Cache::expect(plan, id, &plan.origin_of("query_cache"));
+        }
+        let query_cache = query_cache.unwrap_or_else(|| "cache".to_owned());
+        let services = plan.dependency::<Services>(None, None);
         let parts = (
             Recipe::from(pool),
             replicas,
-            services, query_cache, plan.shared());
+            services,
+            query_cache,
+            plan.shared(),
+        );
         Recipe::new(
             parts,
             move |(pool, replicas, services, query_cache, reserved), scope| async move {
@@ -98,7 +103,10 @@ let services = plan.dependency::<Services>(None, None);
                     writers: Gate::default(),
                     local_locks: LocalLocks::default(),
                     services: services.make(&scope).await?,
-                    caches: Default::default(), query_cache, reserved};
+                    caches: Default::default(),
+                    query_cache,
+                    reserved,
+                };
                 Ok(Self {
                     shared: Arc::new(shared),
                     transaction: None,

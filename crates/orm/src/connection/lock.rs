@@ -32,7 +32,9 @@ impl LocalLocks {
 impl Db {
     /// Takes the lock `name`, waiting as long as it takes unless there is a limit.
     pub(crate) async fn lock(&self, name: &str, patience: Option<Duration>) -> Result<Lock> {
-        let lock = self.try_lock(name, patience.unwrap_or(Duration::MAX)).await?;
+        let lock = self
+            .try_lock(name, patience.unwrap_or(Duration::MAX))
+            .await?;
         lock.ok_or_else(|| Error::internal(format!("the lock `{name}` has been held for too long")))
     }
 
@@ -40,12 +42,27 @@ impl Db {
     pub(crate) async fn try_lock(&self, name: &str, patience: Duration) -> Result<Option<Lock>> {
         let (pool, name) = (&self.shared.pool, &hash_token(name)[..32]);
         let sql = match (pool.backend, &pool.file) {
-            (DbBackend::Postgres, _) => format!("SELECT 1 WHERE pg_try_advisory_lock({POSTGRES_KEY})"),
+            (DbBackend::Postgres, _) => {
+                format!("SELECT 1 WHERE pg_try_advisory_lock({POSTGRES_KEY})")
+            }
             // Waiting in the server serves those who wait in their order.
-            (DbBackend::MySql, _) => format!("SELECT 1 FROM DUAL WHERE GET_LOCK({MYSQL_KEY}, {}) = 1", patience.as_secs().min(1)),
-            (_, Some(database)) => return lock_file(&PathBuf::from(format!("{}-{name}.lock", database.display())), patience).await,
+            (DbBackend::MySql, _) => format!(
+                "SELECT 1 FROM DUAL WHERE GET_LOCK({MYSQL_KEY}, {}) = 1",
+                patience.as_secs().min(1)
+            ),
+            (_, Some(database)) => {
+                return lock_file(
+                    &PathBuf::from(format!("{}-{name}.lock", database.display())),
+                    patience,
+                )
+                .await;
+            }
             (_, None) => {
-                let held = tokio::time::timeout(patience, self.shared.local_locks.named(name).lock_owned()).await;
+                let held = tokio::time::timeout(
+                    patience,
+                    self.shared.local_locks.named(name).lock_owned(),
+                )
+                .await;
                 return Ok(held.ok().map(|held| Lock::new(async move { drop(held) })));
             }
         };

@@ -8,6 +8,5 @@ mod pool;
 mod replicas;
 mod transaction;
 
-
 pub use db::Db;
 pub use transaction::Transaction;

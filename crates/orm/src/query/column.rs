@@ -23,7 +23,7 @@ pub struct AnyColumn {
 
 impl AnyColumn {
     #[doc(hidden)]
- pub fn of<R: ActiveRecord>(column: ColumnOf<R>) -> Self {
+    pub fn of<R: ActiveRecord>(column: ColumnOf<R>) -> Self {
         let kind = column.def().get_column_type().clone();
         let is_text = matches!(
             kind,

@@ -74,7 +74,11 @@ impl<M: Model> DataFilter<M> {
     /// The attributes that it allows.
     #[doc(hidden)]
     pub fn attributes(&self) -> Vec<String> {
-        self.search.safe_attributes().into_iter().filter(|name| self.columns.contains_key(name)).collect()
+        self.search
+            .safe_attributes()
+            .into_iter()
+            .filter(|name| self.columns.contains_key(name))
+            .collect()
     }
 
     /// The condition, or a 422 that says what is wrong. Null is no condition.

@@ -1,17 +1,17 @@
 //! A query for records.
 
-use std::sync::Arc;
 use sea_orm::DynIden;
-use yiron_core::cache::Expiry;
 use std::marker::PhantomData;
+use std::sync::Arc;
+use yiron_core::cache::Expiry;
 
 use sea_orm::sea_query::{
     Asterisk, Condition, ConditionalStatement, Expr, Func, IntoCondition, IntoIden, IntoValueTuple,
     LogicalChainOper, SelectStatement,
 };
 use sea_orm::{
-    ColumnTrait, EntityTrait, JoinType, QueryFilter, QueryOrder,
-    QueryResult, QuerySelect, QueryTrait, RelationDef, Select,
+    ColumnTrait, EntityTrait, JoinType, QueryFilter, QueryOrder, QueryResult, QuerySelect,
+    QueryTrait, RelationDef, Select,
 };
 use yiron_core::Result;
 
@@ -91,7 +91,13 @@ impl<R: ActiveRecord> Query<R> {
     /// Keeps the result, and the relations that it loads, in the cache. A write to its table or a
     /// joined one makes it stale before `expiry` does. Inside a transaction the cache is left alone.
     pub fn cache(self, expiry: Expiry) -> Self {
-        Self(Parts { expiry: Some(Arc::new(expiry)), ..self.0 }, PhantomData)
+        Self(
+            Parts {
+                expiry: Some(Arc::new(expiry)),
+                ..self.0
+            },
+            PhantomData,
+        )
     }
 
     /// Takes the expiry of the query whose relation this loads, unless it has its own.
@@ -130,11 +136,20 @@ impl<R: ActiveRecord> Query<R> {
             .expr(count)
             .from_subquery(rows, "found")
             .take();
-        let read = |rows: Vec<QueryResult>| Ok(rows.first().map(|row| row.try_get_by_index::<i64>(0)).transpose()?);
-Ok(self.value(db, &count, read).await?.unwrap_or_default().unsigned_abs())
-}
+        let read = |rows: Vec<QueryResult>| {
+            Ok(rows
+                .first()
+                .map(|row| row.try_get_by_index::<i64>(0))
+                .transpose()?)
+        };
+        Ok(self
+            .value(db, &count, read)
+            .await?
+            .unwrap_or_default()
+            .unsigned_abs())
+    }
 
-/// Whether it finds any.
+    /// Whether it finds any.
     pub async fn exists(self, db: &Db) -> Result<bool> {
         let mut rows = self.statement();
         rows.clear_order_by()
@@ -173,9 +188,14 @@ Ok(self.value(db, &count, read).await?.unwrap_or_default().unsigned_abs())
 
     /// These records, with their relations loaded and `AfterFind` triggered.
     pub(crate) async fn complete(&self, mut records: Vec<R>, db: &Db) -> Result<Vec<R>> {
-for relation in &self.0.with {
+        for relation in &self.0.with {
             relation
-                .load(records.iter_mut().map(R::state_mut).collect(), db, self.0.expiry.as_ref()).await?;
+                .load(
+                    records.iter_mut().map(R::state_mut).collect(),
+                    db,
+                    self.0.expiry.as_ref(),
+                )
+                .await?;
         }
         let events = db.events::<R>()?;
         if events.has_handlers::<AfterFind<R>>() {
@@ -222,18 +242,26 @@ impl<R: Record> Query<R> {
             let table = alias
                 .or_else(|| table.sea_orm_table_alias().cloned())
                 .unwrap_or_else(|| table.sea_orm_table().clone());
-            let keys = relation.to_col.iter().cloned().map(|key| Expr::col((table.clone(), key)));
+            let keys = relation
+                .to_col
+                .iter()
+                .cloned()
+                .map(|key| Expr::col((table.clone(), key)));
             self.0.single_keys.extend(keys);
         }
-        self.0.joined_tables.push(relation.to_tbl.sea_orm_table().clone());
-self.0.select = join(self.0.select);
+        self.0
+            .joined_tables
+            .push(relation.to_tbl.sea_orm_table().clone());
+        self.0.select = join(self.0.select);
         self
     }
 
     /// Joins a junction, which matches once for each parent.
     pub(crate) fn join_junction(mut self, from_junction: RelationDef) -> Self {
-        self.0.joined_tables.push(from_junction.from_tbl.sea_orm_table().clone());
-self.0.select = self.0.select.join_rev(JoinType::InnerJoin, from_junction);
+        self.0
+            .joined_tables
+            .push(from_junction.from_tbl.sea_orm_table().clone());
+        self.0.select = self.0.select.join_rev(JoinType::InnerJoin, from_junction);
         self
     }
 
@@ -257,7 +285,10 @@ impl<R: Record> From<Select<R::Entity>> for Query<R> {
             conditions: Conditions(Condition::all()),
             with: Vec::new(),
             is_multiplied: false,
-            single_keys: Vec::new(), joined_tables: Vec::new(), expiry: None};
+            single_keys: Vec::new(),
+            joined_tables: Vec::new(),
+            expiry: None,
+        };
         Self(parts, PhantomData)
     }
 }

@@ -22,17 +22,16 @@ pub struct QuerySource<R: ActiveRecord>(Query<R>, Db);
 pub struct SqlSource<T>(Sql, Db, PhantomData<fn() -> T>);
 
 impl<R: ActiveRecord> Query<R> {
-/// Allows each column that an export shows.
-#[doc(hidden)]
-pub fn usual_sort() -> Sort {
+    /// Allows each column that an export shows.
+    #[doc(hidden)]
+    pub fn usual_sort() -> Sort {
         let blank = R::new();
         let is_sortable = |name: &&str| {
             let kind = column_of::<R>(name).map(|it| it.def().get_column_type().clone());
             kind != Some(sea_orm::ColumnType::Json) && blank.definition().is_exported(name)
         };
         Sort::new(R::COLUMNS.iter().map(|(_, name)| *name).filter(is_sortable))
-}
-
+    }
 
     /// Pages and sorts the records as a request asks. A chosen order replaces the query's own.
     ///
@@ -67,7 +66,7 @@ impl<R: ActiveRecord> DataSource for QuerySource<R> {
     type Item = R;
 
     fn default_sort(&self) -> Sort {
-Query::<R>::usual_sort()
+        Query::<R>::usual_sort()
     }
 
     async fn total_count(&self) -> Result<u64> {

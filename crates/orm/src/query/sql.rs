@@ -68,7 +68,9 @@ impl Sql {
         let rows = db
             .query_all_raw(self.statement(db.get_database_backend())?)
             .await?;
-        R::find_unscoped().complete(super::read::records(&rows)?, db).await
+        R::find_unscoped()
+            .complete(super::read::records(&rows)?, db)
+            .await
     }
 
     /// The first column of its first row.

@@ -227,5 +227,10 @@ macro_rules! record_traits {
 /// Is shown the relations of a record.
 pub trait RelationVisitor<E> {
     /// Is shown one.
-    fn visit<C: ActiveRecord>(&mut self, name: &'static str, is_many: bool, relation: crate::relations::Relation<E, C>);
+    fn visit<C: ActiveRecord>(
+        &mut self,
+        name: &'static str,
+        is_many: bool,
+        relation: crate::relations::Relation<E, C>,
+    );
 }

@@ -1,14 +1,12 @@
 //! Loads a relation of many records at once.
 
-use yiron_core::cache::Expiry;
 use std::collections::HashMap;
 use std::sync::Arc;
+use yiron_core::cache::Expiry;
 
 use indexmap::IndexMap;
 use sea_orm::sea_query::IntoValueTuple;
-use sea_orm::{
-    EntityTrait, PrimaryKeyTrait, QueryResult, QuerySelect, TryGetableMany, Value,
-};
+use sea_orm::{EntityTrait, PrimaryKeyTrait, QueryResult, QuerySelect, TryGetableMany, Value};
 use yiron_core::__private::BoxFuture;
 use yiron_core::Result;
 
@@ -26,7 +24,12 @@ const BATCH: usize = 5000;
 pub struct With<E: EntityTrait>(Arc<dyn Load<E>>);
 
 impl<E: EntityTrait> With<E> {
-    pub(crate) async fn load(&self, mut parents: Vec<&mut RecordState<E>>, db: &Db, expiry: Option<&Arc<Expiry>>) -> Result<()> {
+    pub(crate) async fn load(
+        &self,
+        mut parents: Vec<&mut RecordState<E>>,
+        db: &Db,
+        expiry: Option<&Arc<Expiry>>,
+    ) -> Result<()> {
         for batch in parents.chunks_mut(BATCH) {
             self.0.load(batch, db, expiry).await?;
         }
@@ -51,7 +54,7 @@ trait Load<E: EntityTrait>: Send + Sync {
         &'a self,
         parents: &'a mut [&mut RecordState<E>],
         db: &'a Db,
-expiry: Option<&'a Arc<Expiry>>,
+        expiry: Option<&'a Arc<Expiry>>,
     ) -> BoxFuture<'a, Result<()>>;
 }
 
@@ -62,12 +65,20 @@ pub(super) fn key_text(values: &[Value]) -> Option<Vec<String>> {
 
 impl<E: EntityTrait<Model: Sync>, C: ActiveRecord> Relation<E, C> {
     /// The related records, by the key of their parent.
-    async fn groups(&self, keys: Vec<Vec<Value>>, db: &Db, expiry: Option<&Arc<Expiry>>) -> Result<HashMap<Vec<String>, Vec<C>>> {
+    async fn groups(
+        &self,
+        keys: Vec<Vec<Value>>,
+        db: &Db,
+        expiry: Option<&Arc<Expiry>>,
+    ) -> Result<HashMap<Vec<String>, Vec<C>>> {
         let mut groups = HashMap::<_, Vec<C>>::new();
         if keys.is_empty() {
             return Ok(groups);
         }
-        let (first, mut query) = (self.first_step(), self.query(keys).then_by_key().cache_like(expiry));
+        let (first, mut query) = (
+            self.first_step(),
+            self.query(keys).then_by_key().cache_like(expiry),
+        );
         // Behind a junction, a record does not say whose it is, so each row has to.
         let mut aliases = Vec::new();
         if (self.steps)().1.is_some() {
@@ -78,13 +89,27 @@ impl<E: EntityTrait<Model: Sync>, C: ActiveRecord> Relation<E, C> {
             }
             query = query.with_single_keys(columns.into_iter());
         }
-        let key = |row: &QueryResult| Ok(if aliases.is_empty() { None } else { key_text(&parent_key::<E>(row, &aliases)?) });
-let (records, keys) = query.stored(db, key).await?;
-for (record, key) in query.complete(records, db).await?.into_iter().zip(keys) {
-    let own = || key_text(&values::<C::Entity>(record.old_attributes()?, &first.to_col));
-    groups.entry(key.or_else(own).unwrap_or_default()).or_default().push(record);
-}
-Ok(groups)
+        let key = |row: &QueryResult| {
+            Ok(if aliases.is_empty() {
+                None
+            } else {
+                key_text(&parent_key::<E>(row, &aliases)?)
+            })
+        };
+        let (records, keys) = query.stored(db, key).await?;
+        for (record, key) in query.complete(records, db).await?.into_iter().zip(keys) {
+            let own = || {
+                key_text(&values::<C::Entity>(
+                    record.old_attributes()?,
+                    &first.to_col,
+                ))
+            };
+            groups
+                .entry(key.or_else(own).unwrap_or_default())
+                .or_default()
+                .push(record);
+        }
+        Ok(groups)
     }
 }
 
@@ -102,7 +127,7 @@ impl<E: EntityTrait<Model: Sync>, C: ActiveRecord> Load<E> for Relation<E, C> {
         &'a self,
         parents: &'a mut [&mut RecordState<E>],
         db: &'a Db,
-expiry: Option<&'a Arc<Expiry>>,
+        expiry: Option<&'a Arc<Expiry>>,
     ) -> BoxFuture<'a, Result<()>> {
         Box::pin(async move {
             let columns = self.first_step().from_col;

@@ -126,11 +126,12 @@ pub(crate) async fn link<P: ActiveRecord, C: ActiveRecord>(
                 .take();
             if db.primary().query_one(&there).await?.is_none() {
                 let mut insert = Query::insert();
-                insert.into_table(via.to_tbl.clone())
+                insert
+                    .into_table(via.to_tbl.clone())
                     .columns(names)
                     .values(values.into_iter().map(Expr::val))?;
                 db.execute(&insert).await?;
-db.changed(&via.to_tbl.sea_orm_table().inner()).await;
+                db.changed(&via.to_tbl.sea_orm_table().inner()).await;
             }
             true
         }
@@ -154,9 +155,15 @@ pub(crate) async fn unlink<P: ActiveRecord, C: ActiveRecord>(
     let is_undone = match (relation.steps)() {
         (to, Some(via)) => {
             let (.., row) = junction_row(parent, other, &to, &via)?;
-            let outcome = db.execute(Query::delete().from_table(via.to_tbl.clone()).cond_where(row)).await?;
-db.changed(&via.to_tbl.sea_orm_table().inner()).await;
-outcome.rows_affected() > 0
+            let outcome = db
+                .execute(
+                    Query::delete()
+                        .from_table(via.to_tbl.clone())
+                        .cond_where(row),
+                )
+                .await?;
+            db.changed(&via.to_tbl.sea_orm_table().inner()).await;
+            outcome.rows_affected() > 0
         }
         (to, None) => {
             let (own, theirs) = (

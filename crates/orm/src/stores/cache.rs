@@ -3,7 +3,10 @@
 use std::time::Duration;
 
 use sea_orm::{DbBackend, QueryResult, SqlErr};
-use yiron_core::__private::{Chore, Class, ClassBuilder, Component, Plan, Recipe, Registration, inventory, millis_after, now_millis};
+use yiron_core::__private::{
+    Chore, Class, ClassBuilder, Component, Plan, Recipe, Registration, inventory, millis_after,
+    now_millis,
+};
 use yiron_core::Result;
 use yiron_core::cache::{Bytes, CacheDependency, CacheStore};
 use yiron_core::security::hash_token;
@@ -22,12 +25,25 @@ pub struct DbCache {
 }
 
 impl DbCache {
-    async fn insert(&self, key: &str, value: &[u8], duration: Option<Duration>, on_conflict: &str) -> Result<()> {
+    async fn insert(
+        &self,
+        key: &str,
+        value: &[u8],
+        duration: Option<Duration>,
+        on_conflict: &str,
+    ) -> Result<()> {
         if self.cleaning.is_due(600) {
-            Sql::new("DELETE FROM yiron_cache WHERE expire <= :now").bind("now", now_millis()).execute(&self.db).await?;
+            Sql::new("DELETE FROM yiron_cache WHERE expire <= :now")
+                .bind("now", now_millis())
+                .execute(&self.db)
+                .await?;
         }
-        let insert = Sql::new(format!("INSERT INTO yiron_cache (id, expire, data) VALUES (:id, :expire, :data){on_conflict}"));
-        let insert = insert.bind("id", hash_token(key)).bind("expire", duration.map_or(i64::MAX, millis_after));
+        let insert = Sql::new(format!(
+            "INSERT INTO yiron_cache (id, expire, data) VALUES (:id, :expire, :data){on_conflict}"
+        ));
+        let insert = insert
+            .bind("id", hash_token(key))
+            .bind("expire", duration.map_or(i64::MAX, millis_after));
         insert.bind("data", value).execute(&self.db).await.map(drop)
     }
 }
@@ -38,11 +54,20 @@ impl CacheStore for DbCache {
         let (mut values, db) = (Vec::new(), self.db.primary());
         for keys in keys.chunks(1000) {
             let ids: Vec<_> = keys.iter().map(|key| hash_token(key)).collect();
-            let select = Sql::new("SELECT id, data FROM yiron_cache WHERE id IN (:ids) AND expire > :now");
-            let select = select.bind_list("ids", ids.clone()).bind("now", now_millis());
+            let select =
+                Sql::new("SELECT id, data FROM yiron_cache WHERE id IN (:ids) AND expire > :now");
+            let select = select
+                .bind_list("ids", ids.clone())
+                .bind("now", now_millis());
             let mut found = std::collections::HashMap::<String, Bytes>::new();
-            for row in db.query_all_raw(select.statement(db.get_database_backend())?).await? {
-                found.insert(row.try_get_by_index(0)?, row.try_get_by_index::<Vec<u8>>(1)?.into());
+            for row in db
+                .query_all_raw(select.statement(db.get_database_backend())?)
+                .await?
+            {
+                found.insert(
+                    row.try_get_by_index(0)?,
+                    row.try_get_by_index::<Vec<u8>>(1)?.into(),
+                );
             }
             values.extend(ids.iter().map(|id| found.get(id).cloned()));
         }
@@ -51,7 +76,9 @@ impl CacheStore for DbCache {
 
     async fn set(&self, key: &str, value: Bytes, duration: Option<Duration>) -> Result<()> {
         let on_conflict = match self.db.get_database_backend() {
-            DbBackend::MySql => " ON DUPLICATE KEY UPDATE expire = VALUES(expire), data = VALUES(data)",
+            DbBackend::MySql => {
+                " ON DUPLICATE KEY UPDATE expire = VALUES(expire), data = VALUES(data)"
+            }
             _ => " ON CONFLICT (id) DO UPDATE SET expire = excluded.expire, data = excluded.data",
         };
         self.insert(key, &value, duration, on_conflict).await
@@ -59,24 +86,49 @@ impl CacheStore for DbCache {
 
     async fn add(&self, key: &str, value: Bytes, duration: Option<Duration>) -> Result<bool> {
         // MySQL locks the gap where a missing row would be, and two such locks end in a deadlock.
-        let expired = Sql::new("SELECT expire FROM yiron_cache WHERE id = :id").bind("id", hash_token(key));
+        let expired =
+            Sql::new("SELECT expire FROM yiron_cache WHERE id = :id").bind("id", hash_token(key));
         if let Some(expire) = expired.scalar::<i64>(&self.db.primary()).await? {
-            let update = Sql::new("UPDATE yiron_cache SET expire = :expire, data = :data WHERE id = :id AND expire = :old");
-            let update = update.bind("id", hash_token(key)).bind("expire", duration.map_or(i64::MAX, millis_after));
-            return Ok(expire <= now_millis() && update.bind("data", &value[..]).bind("old", expire).execute(&self.db).await? > 0);
+            let update = Sql::new(
+                "UPDATE yiron_cache SET expire = :expire, data = :data WHERE id = :id AND expire = :old",
+            );
+            let update = update
+                .bind("id", hash_token(key))
+                .bind("expire", duration.map_or(i64::MAX, millis_after));
+            return Ok(expire <= now_millis()
+                && update
+                    .bind("data", &value[..])
+                    .bind("old", expire)
+                    .execute(&self.db)
+                    .await?
+                    > 0);
         }
         match self.insert(key, &value, duration, "").await {
-            Err(error) if matches!(error.downcast_ref().and_then(DbErr::sql_err), Some(SqlErr::UniqueConstraintViolation(_))) => Ok(false),
+            Err(error)
+                if matches!(
+                    error.downcast_ref().and_then(DbErr::sql_err),
+                    Some(SqlErr::UniqueConstraintViolation(_))
+                ) =>
+            {
+                Ok(false)
+            }
             other => other.map(|()| true),
         }
     }
 
     async fn delete(&self, key: &str) -> Result<()> {
-        Sql::new("DELETE FROM yiron_cache WHERE id = :id").bind("id", hash_token(key)).execute(&self.db).await.map(drop)
+        Sql::new("DELETE FROM yiron_cache WHERE id = :id")
+            .bind("id", hash_token(key))
+            .execute(&self.db)
+            .await
+            .map(drop)
     }
 
     async fn flush(&self) -> Result<()> {
-        Sql::new("DELETE FROM yiron_cache").execute(&self.db).await.map(drop)
+        Sql::new("DELETE FROM yiron_cache")
+            .execute(&self.db)
+            .await
+            .map(drop)
     }
 }
 
@@ -90,7 +142,8 @@ impl yiron_core::class::Component for QueryDependency {
 
     fn plan(plan: &mut Plan) -> Recipe<Self> {
         let sql = Sql::new(plan.required::<String>("sql").unwrap_or_default());
-        plan.inject("db").map(move |db: Db| Self::new(sql.clone(), &db))
+        plan.inject("db")
+            .map(move |db: Db| Self::new(sql.clone(), &db))
     }
 }
 
@@ -109,8 +162,24 @@ fn cell(row: &QueryResult, at: usize) -> Result<String> {
             None$(.or_else(|| row.try_get_by_index::<Option<$type>>(at).ok().map(|it| format!("{it:?}"))))*
         };
     }
-    let text = first_of!(i64, i32, i16, f64, f32, String, chrono::DateTime<chrono::Utc>, chrono::NaiveDateTime, chrono::NaiveDate, bool, Vec<u8>);
-    text.ok_or_else(|| yiron_core::Error::internal("a query dependency cannot read the type of a column; cast it to text"))
+    let text = first_of!(
+        i64,
+        i32,
+        i16,
+        f64,
+        f32,
+        String,
+        chrono::DateTime<chrono::Utc>,
+        chrono::NaiveDateTime,
+        chrono::NaiveDate,
+        bool,
+        Vec<u8>
+    );
+    text.ok_or_else(|| {
+        yiron_core::Error::internal(
+            "a query dependency cannot read the type of a column; cast it to text",
+        )
+    })
 }
 
 #[async_trait]
@@ -120,8 +189,13 @@ impl CacheDependency for QueryDependency {
     }
 
     async fn state(&self) -> Result<String> {
-        let row = self.1.query_one_raw(self.0.statement(self.1.get_database_backend())?).await?;
-        row.iter().flat_map(|row| (0..row.column_names().len()).map(|at| cell(row, at))).collect()
+        let row = self
+            .1
+            .query_one_raw(self.0.statement(self.1.get_database_backend())?)
+            .await?;
+        row.iter()
+            .flat_map(|row| (0..row.column_names().len()).map(|at| cell(row, at)))
+            .collect()
     }
 }
 
@@ -147,13 +221,30 @@ impl MigrationTrait for CreateTable {
     async fn up(&self, schema: &SchemaManager) -> Result<(), DbErr> {
         let is_mysql = schema.get_database_backend() == DbBackend::MySql;
         let mut table = Table::create();
-        table.table("yiron_cache").col(string_len("id", 64).primary_key()).col(big_integer("expire"));
-        table.col(if is_mysql { custom("data", "longblob") } else { blob("data") });
+        table
+            .table("yiron_cache")
+            .col(string_len("id", 64).primary_key())
+            .col(big_integer("expire"));
+        table.col(if is_mysql {
+            custom("data", "longblob")
+        } else {
+            blob("data")
+        });
         schema.create_table(table).await?;
-        schema.create_index(Index::create().name("yiron_cache_expire").table("yiron_cache").col("expire").take()).await
+        schema
+            .create_index(
+                Index::create()
+                    .name("yiron_cache_expire")
+                    .table("yiron_cache")
+                    .col("expire")
+                    .take(),
+            )
+            .await
     }
 
     async fn down(&self, schema: &SchemaManager) -> Result<(), DbErr> {
-        schema.drop_table(Table::drop().table("yiron_cache").take()).await
+        schema
+            .drop_table(Table::drop().table("yiron_cache").take())
+            .await
     }
 }

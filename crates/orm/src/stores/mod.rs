@@ -9,8 +9,8 @@ mod rbac_tables;
 mod session;
 
 pub use cache::{CacheMigrations, DbCache, QueryDependency};
-pub use mutex::DbMutex;
 pub use messages::{DbMessageSource, MessageMigrations};
+pub use mutex::DbMutex;
 pub use rbac::DbRbacStore;
 pub use rbac_migration::{RbacMigrations, change_rbac};
 pub use session::{DbSessionStore, SessionMigrations};

@@ -24,15 +24,26 @@ impl Lookups {
             }
             return Recipe::ready(Self(None));
         };
-        match config.as_str().filter(|id| !id.starts_with(char::is_uppercase)) {
-  // Only components hear of writes.
-  Some(id) => Cache::expect(plan, id, config.origin()),
-  None => plan.report(Mistake::new(config.origin(), "expected the id of a component, such as `cache`")),
-}
-let store = plan.object::<dyn CacheStore>(&config);
-let (cache, expiry) = (Cache::of(plan, store), Expiry::seconds(seconds.unwrap_or(60)));
-let expiry = tables.iter().fold(expiry, |expiry, table| expiry.table(table));
-cache.map(move |cache| Self(Some((cache, expiry.clone()))))
+        match config
+            .as_str()
+            .filter(|id| !id.starts_with(char::is_uppercase))
+        {
+            // Only components hear of writes.
+            Some(id) => Cache::expect(plan, id, config.origin()),
+            None => plan.report(Mistake::new(
+                config.origin(),
+                "expected the id of a component, such as `cache`",
+            )),
+        }
+        let store = plan.object::<dyn CacheStore>(&config);
+        let (cache, expiry) = (
+            Cache::of(plan, store),
+            Expiry::seconds(seconds.unwrap_or(60)),
+        );
+        let expiry = tables
+            .iter()
+            .fold(expiry, |expiry, table| expiry.table(table));
+        cache.map(move |cache| Self(Some((cache, expiry.clone()))))
     }
 
     /// `key` names the source and what is asked of it.

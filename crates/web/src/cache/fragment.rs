@@ -18,19 +18,44 @@ impl Context {
     /// The view, language, theme, time zone and host are part of the key. What the view registers is
     /// kept with it. If it depends on the user, the session or a cookie, it is kept only for visitors
     /// who have none.
-    pub async fn render_cached(&self, view: impl Into<ViewName>, key: &str, expiry: Expiry, load: impl Future<Output = Result<ViewData>>) -> Result<Html> {
+    pub async fn render_cached(
+        &self,
+        view: impl Into<ViewName>,
+        key: &str,
+        expiry: Expiry,
+        load: impl Future<Output = Result<ViewData>>,
+    ) -> Result<Html> {
         let (view, endpoint) = (view.into(), self.endpoint());
-        let Template { module, name } = Template::view(endpoint.as_ref().map(|it| &*it.controller), view.as_str());
-        let key = format!("yiron:fragment:{:?} {}", (module, name, key), super::circumstances(self));
-        let render = async { Ok(self.render_partial(view, load.await?).await?.content().cloned().unwrap_or_default()) };
+        let Template { module, name } =
+            Template::view(endpoint.as_ref().map(|it| &*it.controller), view.as_str());
+        let key = format!(
+            "yiron:fragment:{:?} {}",
+            (module, name, key),
+            super::circumstances(self)
+        );
+        let render = async {
+            Ok(self
+                .render_partial(view, load.await?)
+                .await?
+                .content()
+                .cloned()
+                .unwrap_or_default())
+        };
         let cache = Cache::named(&self.into(), "cache").await?;
         let content = match cache.lookup(&key, &expiry, Kept::<()>::decode).await {
             Lookup::Hit(kept) if kept.suits(self).await? => kept.replay(self).await?,
             Lookup::Hit(_) => render.await?,
             Lookup::Miss(vacancy) => {
-                let notes = Notes { fragment: Some(hash_token(&key)[..6].to_owned()), ..Notes::default() };
+                let notes = Notes {
+                    fragment: Some(hash_token(&key)[..6].to_owned()),
+                    ..Notes::default()
+                };
                 let (content, notes) = record(notes, render).await?;
-                let kept = Kept { notes, about: (), content };
+                let kept = Kept {
+                    notes,
+                    about: (),
+                    content,
+                };
                 kept.store(vacancy).await?;
                 kept.replay(self).await?
             }

@@ -26,7 +26,11 @@ impl<T: Serialize + DeserializeOwned> Kept<T> {
     pub(super) fn decode(bytes: Bytes) -> Option<Self> {
         let end = bytes.iter().position(|byte| *byte == b'\n')?;
         let (notes, about) = serde_json::from_slice(&bytes[..end]).ok()?;
-        Some(Self { notes, about, content: bytes.slice(end + 1..) })
+        Some(Self {
+            notes,
+            about,
+            content: bytes.slice(end + 1..),
+        })
     }
 
     /// Stores it, unless it has something of this visitor in it.
@@ -34,43 +38,85 @@ impl<T: Serialize + DeserializeOwned> Kept<T> {
         if self.notes.is_personal {
             tracing::debug!(target: "yiron::cache", "the output depends on this visitor, so it is not kept");
         } else {
-            vacancy.fill([&serde_json::to_vec(&(&self.notes, &self.about))?[..], b"\n", &self.content].concat()).await;
+            vacancy
+                .fill(
+                    [
+                        &serde_json::to_vec(&(&self.notes, &self.about))?[..],
+                        b"\n",
+                        &self.content,
+                    ]
+                    .concat(),
+                )
+                .await;
         }
         Ok(())
     }
 
     /// Whether this visitor would have got the same.
     pub(super) async fn suits(&self, cx: &Context) -> Result<bool> {
-        let has_cookie = self.notes.cookies.iter().any(|name| cx.request().unsigned_cookie(name).is_some());
+        let has_cookie = self
+            .notes
+            .cookies
+            .iter()
+            .any(|name| cx.request().unsigned_cookie(name).is_some());
         Ok(!has_cookie && (!self.notes.is_for_strangers || is_stranger(cx).await?))
     }
 
     /// The content for this visitor, with what it has registered back in place.
     pub(super) async fn replay(&self, cx: &Context) -> Result<Bytes> {
-        let Notes { entries, bundles, parts, is_incomplete, .. } = &self.notes;
+        let Notes {
+            entries,
+            bundles,
+            parts,
+            is_incomplete,
+            ..
+        } = &self.notes;
         for (place, markup) in entries {
-            cx.view().add((place.clone(), Html::raw(self.notes.fill(cx, markup).await?)));
+            cx.view()
+                .add((place.clone(), Html::raw(self.notes.fill(cx, markup).await?)));
         }
-        bundles.iter().for_each(|name| cx.view().register_bundle(name));
-        let Some(text) = (!parts.is_empty()).then(|| str::from_utf8(&self.content).ok()).flatten() else {
+        bundles
+            .iter()
+            .for_each(|name| cx.view().register_bundle(name));
+        let Some(text) = (!parts.is_empty())
+            .then(|| str::from_utf8(&self.content).ok())
+            .flatten()
+        else {
             return Ok(self.content.clone());
         };
         let text = self.notes.fill(cx, text).await?;
-        Ok(if *is_incomplete { cx.view().complete(text)? } else { text }.into())
+        Ok(if *is_incomplete {
+            cx.view().complete(text)?
+        } else {
+            text
+        }
+        .into())
     }
 }
 
 impl Notes {
     /// `text` with this visitor's parts in place of their marks.
     pub(super) async fn fill(&self, cx: &Context, text: &str) -> Result<String> {
-        let (mut pieces, mut filled) = (text.split(self.marker.as_str()), String::with_capacity(text.len() + 256));
+        let (mut pieces, mut filled) = (
+            text.split(self.marker.as_str()),
+            String::with_capacity(text.len() + 256),
+        );
         while let Some(plain) = pieces.next() {
             filled.push_str(plain);
-            let Some(part) = pieces.next().and_then(|number| self.parts.get(number.parse::<usize>().ok()?)) else { continue };
+            let Some(part) = pieces
+                .next()
+                .and_then(|number| self.parts.get(number.parse::<usize>().ok()?))
+            else {
+                continue;
+            };
             filled += &match (leave_out(|| part.clone()), part) {
                 (Some(mark), _) => mark,
                 (None, Part::CsrfToken) => cx.csrf_token()?,
-                (None, Part::View(template, variables)) => Frame::new(cx).settle(template.clone(), tera::Context::from_serialize(variables)?).await?,
+                (None, Part::View(template, variables)) => {
+                    Frame::new(cx)
+                        .settle(template.clone(), tera::Context::from_serialize(variables)?)
+                        .await?
+                }
             };
         }
         Ok(filled)

@@ -42,12 +42,22 @@ impl PageCache {
     /// In the component `cache`.
     pub fn new(expiry: Expiry) -> Self {
         let (cache, headers, cookies, variations) = Default::default();
-        Self { cache_id: "cache".to_owned(), expiry: Arc::new(expiry), cache, headers, cookies, variations }
+        Self {
+            cache_id: "cache".to_owned(),
+            expiry: Arc::new(expiry),
+            cache,
+            headers,
+            cookies,
+            variations,
+        }
     }
 
     /// In another component.
     pub fn cache(self, id: &str) -> Self {
-        Self { cache_id: id.to_owned(), ..self }
+        Self {
+            cache_id: id.to_owned(),
+            ..self
+        }
     }
 
     /// Keeps a page for each value of a request header, and says so in `Vary`.
@@ -63,7 +73,10 @@ impl PageCache {
     }
 
     /// Keeps a page for each text that `variation` gives.
-    pub fn vary_by(mut self, variation: impl Fn(&Context) -> String + Send + Sync + 'static) -> Self {
+    pub fn vary_by(
+        mut self,
+        variation: impl Fn(&Context) -> String + Send + Sync + 'static,
+    ) -> Self {
         self.variations.push(Arc::new(variation));
         self
     }
@@ -75,15 +88,32 @@ impl Component for PageCache {
     }
 
     fn plan(plan: &mut Plan) -> Recipe<Self> {
-        let [tags, tables, headers, cookies] = ["tags", "tables", "vary_by_headers", "vary_by_cookies"].map(|key| plan.optional::<Vec<String>>(key, Vec::new));
-        let expiry = tags.iter().fold(Expiry::seconds(plan.optional("duration", || 60)), |expiry, tag| expiry.tag(tag));
-        let expiry = tables.iter().fold(expiry, |expiry, table| expiry.table(table));
+        let [tags, tables, headers, cookies] =
+            ["tags", "tables", "vary_by_headers", "vary_by_cookies"]
+                .map(|key| plan.optional::<Vec<String>>(key, Vec::new));
+        let expiry = tags.iter().fold(
+            Expiry::seconds(plan.optional("duration", || 60)),
+            |expiry, tag| expiry.tag(tag),
+        );
+        let expiry = tables
+            .iter()
+            .fold(expiry, |expiry, table| expiry.table(table));
         let cache_id = plan.optional("cache", || "cache".to_owned());
         Cache::expect(plan, &cache_id, &plan.origin_of("cache"));
-        plan.inject("dependencies").map(move |dependencies: Vec<Arc<dyn CacheDependency>>| {
-            let filter = Self::new(dependencies.into_iter().fold(expiry.clone(), Expiry::depends_on)).cache(&cache_id);
-            Self { headers: headers.clone(), cookies: cookies.clone(), ..filter }
-        })
+        plan.inject("dependencies")
+            .map(move |dependencies: Vec<Arc<dyn CacheDependency>>| {
+                let filter = Self::new(
+                    dependencies
+                        .into_iter()
+                        .fold(expiry.clone(), Expiry::depends_on),
+                )
+                .cache(&cache_id);
+                Self {
+                    headers: headers.clone(),
+                    cookies: cookies.clone(),
+                    ..filter
+                }
+            })
     }
 }
 
@@ -96,12 +126,32 @@ impl ActionFilter for PageCache {
         if !matches!(*request.method(), Method::GET | Method::HEAD) || cx.error().is_some() {
             return Ok(None);
         }
-        self.headers.iter().try_for_each(|name| cx.add_header("vary", name))?;
-        let variations = self.headers.iter().map(|name| Some(request.header_list(name)));
-        let variations = variations.chain(self.cookies.iter().map(|name| request.unsigned_cookie(name)));
-        let variations = variations.chain(self.variations.iter().map(|variation| Some(variation(cx)))).collect();
-        let cache = self.cache.get_or_try_init(|| async { Cache::named(&cx.into(), &self.cache_id).await }).await?.clone();
-        let page = Page { cache, expiry: self.expiry.clone(), cookies: self.cookies.clone(), variations };
+        self.headers
+            .iter()
+            .try_for_each(|name| cx.add_header("vary", name))?;
+        let variations = self
+            .headers
+            .iter()
+            .map(|name| Some(request.header_list(name)));
+        let variations = variations.chain(
+            self.cookies
+                .iter()
+                .map(|name| request.unsigned_cookie(name)),
+        );
+        let variations = variations
+            .chain(self.variations.iter().map(|variation| Some(variation(cx))))
+            .collect();
+        let cache = self
+            .cache
+            .get_or_try_init(|| async { Cache::named(&cx.into(), &self.cache_id).await })
+            .await?
+            .clone();
+        let page = Page {
+            cache,
+            expiry: self.expiry.clone(),
+            cookies: self.cookies.clone(),
+            variations,
+        };
         cx.state(|state| state.page_cache = Some(page));
         Ok(None)
     }
@@ -127,18 +177,34 @@ struct Head {
 }
 
 impl Page {
-    pub(crate) async fn around(self, cx: &Context, action: impl Future<Output = Result<Response>>) -> Result<Response> {
+    pub(crate) async fn around(
+        self,
+        cx: &Context,
+        action: impl Future<Output = Result<Response>>,
+    ) -> Result<Response> {
         let request = cx.request();
         if !request.hidden.lock().is_empty() {
             return action.await;
         }
-        let key = format!("yiron:page:{} {} {:?}", request.url(), super::circumstances(cx), (cx.format(), request.is_ajax(), &self.variations));
-        let vacancy = match self.cache.lookup(&key, &self.expiry, Kept::<Head>::decode).await {
+        let key = format!(
+            "yiron:page:{} {} {:?}",
+            request.url(),
+            super::circumstances(cx),
+            (cx.format(), request.is_ajax(), &self.variations)
+        );
+        let vacancy = match self
+            .cache
+            .lookup(&key, &self.expiry, Kept::<Head>::decode)
+            .await
+        {
             Lookup::Hit(kept) if kept.suits(cx).await? => return respond(cx, &kept).await,
             Lookup::Hit(_) => return action.await,
             Lookup::Miss(vacancy) => vacancy,
         };
-        let mut notes = Notes { varied_cookies: self.cookies, ..Notes::default() };
+        let mut notes = Notes {
+            varied_cookies: self.cookies,
+            ..Notes::default()
+        };
         // What a filter has handed to the view may be about the visitor.
         if cx.state(|state| !state.registered.is_empty()) {
             notes.is_for_strangers = true;
@@ -146,18 +212,52 @@ impl Page {
         }
         let mut before = HeaderMap::new();
         cx.with_headers(|headers| before.clone_from(headers));
-        let (Response { status, mut headers, body }, mut notes) = record(notes, action).await?;
+        let (
+            Response {
+                status,
+                mut headers,
+                body,
+            },
+            mut notes,
+        ) = record(notes, action).await?;
         notes.ids = cx.state(|state| state.registered.ids);
         cx.with_headers(|all| move_new(all, before, &mut headers));
         let (content, data) = match body {
             Body::Content(content) => (content, None),
-            Body::Data(data, format) => (serde_json::to_vec(&data)?.into(), Some((format.or_else(|| cx.format()),))),
-            body => return Ok(Response { status, headers, body }),
+            Body::Data(data, format) => (
+                serde_json::to_vec(&data)?.into(),
+                Some((format.or_else(|| cx.format()),)),
+            ),
+            body => {
+                return Ok(Response {
+                    status,
+                    headers,
+                    body,
+                });
+            }
         };
-        let is_private = |value: &header::HeaderValue| value.to_str().is_ok_and(|it| it.contains("no-store") || it.contains("private"));
-        let is_common = status == StatusCode::OK && !headers.contains_key(header::SET_COOKIE) && !headers.get_all(header::CACHE_CONTROL).any(is_private);
-        let headers = headers.iter().map(|(name, value)| (name.to_string(), String::from_utf8_lossy(value.as_bytes()).into_owned())).collect();
-        let kept = Kept { notes, about: Head { headers, data }, content };
+        let is_private = |value: &header::HeaderValue| {
+            value
+                .to_str()
+                .is_ok_and(|it| it.contains("no-store") || it.contains("private"))
+        };
+        let is_common = status == StatusCode::OK
+            && !headers.contains_key(header::SET_COOKIE)
+            && !headers.get_all(header::CACHE_CONTROL).any(is_private);
+        let headers = headers
+            .iter()
+            .map(|(name, value)| {
+                (
+                    name.to_string(),
+                    String::from_utf8_lossy(value.as_bytes()).into_owned(),
+                )
+            })
+            .collect();
+        let kept = Kept {
+            notes,
+            about: Head { headers, data },
+            content,
+        };
         if is_common {
             kept.store(vacancy).await?;
         }
@@ -169,7 +269,8 @@ impl Page {
 fn move_new(all: &mut HeaderMap, before: HeaderMap, response: &mut HeaderMap) {
     let own = response.clone();
     for (name, value) in std::mem::replace(all, before) {
-        let is_beaten = own.contains_key(&name) && !matches!(name, header::SET_COOKIE | header::VARY);
+        let is_beaten =
+            own.contains_key(&name) && !matches!(name, header::SET_COOKIE | header::VARY);
         if !is_beaten && !all.get_all(&name).any(|old| *old == value) {
             response.append(name, value);
         }
@@ -180,11 +281,18 @@ async fn respond(cx: &Context, kept: &Kept<Head>) -> Result<Response> {
     cx.state(|state| state.registered.ids = kept.notes.ids);
     let content = kept.replay(cx).await?;
     let mut response = match &kept.about.data {
-        Some((format,)) => Response { body: Body::Data(serde_json::from_slice(&content)?, format.clone()), ..Response::default() },
+        Some((format,)) => Response {
+            body: Body::Data(serde_json::from_slice(&content)?, format.clone()),
+            ..Response::default()
+        },
         None => Response::raw(content),
     };
     for (name, value) in &kept.about.headers {
-        let (name, value) = if kept.notes.parts.is_empty() { header_pair(name, value)? } else { header_pair(name, &kept.notes.fill(cx, value).await?)? };
+        let (name, value) = if kept.notes.parts.is_empty() {
+            header_pair(name, value)?
+        } else {
+            header_pair(name, &kept.notes.fill(cx, value).await?)?
+        };
         response.headers.append(name, value);
     }
     Ok(response)

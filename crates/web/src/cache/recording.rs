@@ -56,8 +56,15 @@ impl Notes {
 tokio::task_local!(static NOTES: Arc<Mutex<Notes>>);
 
 /// Does `work`, adding to `notes`. What an outer recording needs to know is passed on to it.
-pub(super) async fn record<T>(mut notes: Notes, work: impl Future<Output = Result<T>>) -> Result<(T, Notes)> {
-    notes.marker = random_bytes(12)?.iter().map(|byte| format!("{byte:02x}")).collect::<String>() + "z";
+pub(super) async fn record<T>(
+    mut notes: Notes,
+    work: impl Future<Output = Result<T>>,
+) -> Result<(T, Notes)> {
+    notes.marker = random_bytes(12)?
+        .iter()
+        .map(|byte| format!("{byte:02x}"))
+        .collect::<String>()
+        + "z";
     let shared = Arc::new(Mutex::new(notes));
     let output = NOTES.scope(shared.clone(), work).await;
     let notes = std::mem::take(&mut *shared.lock());
@@ -75,7 +82,9 @@ pub(crate) fn current<T>(use_it: impl FnOnce(&mut Notes) -> T) -> Option<T> {
 }
 
 pub(crate) fn note_visitor(is_stranger: bool) {
-    current(|notes| (notes.is_for_strangers, notes.is_personal) = (true, notes.is_personal || !is_stranger));
+    current(|notes| {
+        (notes.is_for_strangers, notes.is_personal) = (true, notes.is_personal || !is_stranger)
+    });
 }
 
 pub(crate) fn note_cookie(name: &str, is_there: bool) {
@@ -92,10 +101,13 @@ pub(crate) fn note_cookie(name: &str, is_there: bool) {
 pub(crate) fn leave_out(part: impl FnOnce() -> Part) -> Option<String> {
     current(|Notes { marker, parts, .. }| {
         let part = part();
-        let number = parts.iter().position(|other| *other == part).unwrap_or_else(|| {
-            parts.push(part);
-            parts.len() - 1
-        });
+        let number = parts
+            .iter()
+            .position(|other| *other == part)
+            .unwrap_or_else(|| {
+                parts.push(part);
+                parts.len() - 1
+            });
         format!("{marker}{number}{marker}")
     })
 }

@@ -21,7 +21,10 @@ pub trait Action: Send + Sync + 'static {
 }
 
 /// What [`Actions::with`] takes: an [`Action`], or one of the generic actions of `yiron::crud`.
-#[diagnostic::on_unimplemented(message = "`{Self}` is not an action", note = "implement `Action` for it")]
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not an action",
+    note = "implement `Action` for it"
+)]
 pub trait IntoAction<M> {
     #[doc(hidden)]
     fn into_action(self) -> ActionSource;
@@ -61,7 +64,14 @@ pub struct Planned {
 
 impl From<Run> for Planned {
     fn from(run: Run) -> Self {
-        Self { run, params: &[], verbs: &[], view: None, routes: Vec::new(), description: None }
+        Self {
+            run,
+            params: &[],
+            verbs: &[],
+            view: None,
+            routes: Vec::new(),
+            description: None,
+        }
     }
 }
 
@@ -111,6 +121,9 @@ impl Actions {
     /// Makes the controller a REST one, as `#[controller(rest)]` does.
     #[doc(hidden)]
     pub fn rest() -> Self {
-        Self { is_rest: true, ..Self::default() }
+        Self {
+            is_rest: true,
+            ..Self::default()
+        }
     }
 }

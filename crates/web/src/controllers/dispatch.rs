@@ -73,7 +73,9 @@ async fn route(cx: &Context) -> Result<Response> {
 
 pub(crate) async fn run(cx: &Context, mut route: Route<'static>) -> Result<Response> {
     let found = cx.site().0.table.find(&route.path);
-let endpoint = found.or_else(|| rest::stand_in(cx, &route.path)).ok_or_else(Error::not_found)?;
+    let endpoint = found
+        .or_else(|| rest::stand_in(cx, &route.path))
+        .ok_or_else(Error::not_found)?;
     if let Some(name) = cx.url_manager().route_param() {
         route.params.shift_remove(name);
     }
@@ -82,8 +84,12 @@ let endpoint = found.or_else(|| rest::stand_in(cx, &route.path)).ok_or_else(Erro
     });
 
     let mounted = &endpoint.controller;
-// The format comes first, so that what a filter refuses is data too.
-let negotiated = if mounted.is_rest { rest::negotiate(cx) } else { Ok(()) };
+    // The format comes first, so that what a filter refuses is data too.
+    let negotiated = if mounted.is_rest {
+        rest::negotiate(cx)
+    } else {
+        Ok(())
+    };
 
     for module in &mounted.modules {
         module.load().await?;
@@ -116,13 +122,15 @@ let negotiated = if mounted.is_rest { rest::negotiate(cx) } else { Ok(()) };
         }
     }
     // An error's page is shown whatever was wrong with the request.
-    if cx.error().is_none() { admit(cx, endpoint, negotiated).await?; }
-let action = endpoint.run.0(&*controller, cx);
-let mut response = match cx.state(|state| state.page_cache.take()) {
-    Some(page) => Box::pin(page.around(cx, action)).await?,
-    None => action.await?,
-};
-for (events, start) in senders
+    if cx.error().is_none() {
+        admit(cx, endpoint, negotiated).await?;
+    }
+    let action = endpoint.run.0(&*controller, cx);
+    let mut response = match cx.state(|state| state.page_cache.take()) {
+        Some(page) => Box::pin(page.around(cx, action)).await?,
+        None => action.await?,
+    };
+    for (events, start) in senders
         .rev()
         .filter(|(events, _)| events.has_handlers::<AfterAction>())
     {
@@ -143,7 +151,10 @@ for (events, start) in senders
 /// The checks that come after the filters, which may have answered a preflight or chosen a format.
 async fn admit(cx: &Context, endpoint: &Endpoint, negotiated: Result<()>) -> Result<()> {
     if !endpoint.verbs.is_empty() && !endpoint.verbs.contains(cx.request().method()) {
-        return Err(refuse_method(cx, &Vec::from_iter(endpoint.verbs.iter().map(|it| it.as_str())).join(", ")));
+        return Err(refuse_method(
+            cx,
+            &Vec::from_iter(endpoint.verbs.iter().map(|it| it.as_str())).join(", "),
+        ));
     }
     if negotiated.is_err() && cx.media_type().is_none() && cx.format().as_deref() == Some("json") {
         return negotiated;

@@ -11,6 +11,6 @@ mod routes;
 pub(crate) mod table;
 
 pub use action::{Action, Actions, IntoAction};
-pub use rest::OptionsAction;
 pub use events::{AfterAction, AfterRequest, BeforeAction, BeforeRequest};
+pub use rest::OptionsAction;
 pub use routes::Routes;

@@ -101,9 +101,10 @@ pub(super) fn plan(
     );
 
     let standalone = info.standalone.map(|actions| actions()).unwrap_or_default();
-let is_rest = info.is_rest || standalone.is_rest;
-let actions = super::assembly::plan(plan, &info, standalone, extra.unwrap_or_default(), &origin);
-let layout = match layout {
+    let is_rest = info.is_rest || standalone.is_rest;
+    let actions =
+        super::assembly::plan(plan, &info, standalone, extra.unwrap_or_default(), &origin);
+    let layout = match layout {
         Some(layout) => Layout::read(plan, module, &layout),
         None => info
             .layout
@@ -118,7 +119,10 @@ let layout = match layout {
         id: id.to_owned(),
         unique_id,
         modules: modules.to_vec(),
-        layout, is_rest, provider});
+        layout,
+        is_rest,
+        provider,
+    });
     for view in info.inline.iter().flat_map(|action| action.views) {
         Templates::expect(
             plan,
@@ -143,16 +147,39 @@ let layout = match layout {
                 .suggest_or_list(default, &ids),
         );
     }
-    for (action, Planned { run, params, verbs, view, routes: targets, description }) in actions {
-if let Some((view, at)) = view { Templates::expect(plan, Some(&controller), &view, true, &at); }
-for (target, at) in targets {
-    let start = if target.starts_with('/') { "" } else if target.contains('/') { module.unique_id() } else { &controller.unique_id };
-    Routes::expect(plan, &join(start, &target), &at);
-}
+    for (
+        action,
+        Planned {
+            run,
+            params,
+            verbs,
+            view,
+            routes: targets,
+            description,
+        },
+    ) in actions
+    {
+        if let Some((view, at)) = view {
+            Templates::expect(plan, Some(&controller), &view, true, &at);
+        }
+        for (target, at) in targets {
+            let start = if target.starts_with('/') {
+                ""
+            } else if target.contains('/') {
+                module.unique_id()
+            } else {
+                &controller.unique_id
+            };
+            Routes::expect(plan, &join(start, &target), &at);
+        }
 
         let route = join(&controller.unique_id, &action);
         let endpoint = Arc::new(Endpoint {
-            route, params, verbs, description, checks_csrf: info.checks_csrf(&action),
+            route,
+            params,
+            verbs,
+            description,
+            checks_csrf: info.checks_csrf(&action),
             run,
             controller: controller.clone(),
         });

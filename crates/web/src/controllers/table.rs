@@ -22,9 +22,9 @@ pub(crate) struct Endpoint {
     /// The parameters that it takes from the URL.
     pub(crate) params: &'static [&'static str],
     /// The methods that it takes. None stands for all.
-pub(crate) verbs: &'static [crate::http::Method],
-pub(super) description: Option<Arc<dyn std::any::Any + Send + Sync>>,
-pub(crate) controller: Arc<Mounted>,
+    pub(crate) verbs: &'static [crate::http::Method],
+    pub(super) description: Option<Arc<dyn std::any::Any + Send + Sync>>,
+    pub(crate) controller: Arc<Mounted>,
     pub(crate) checks_csrf: bool,
     pub(super) run: Run,
 }
@@ -38,7 +38,7 @@ pub(crate) struct Mounted {
     /// `None` leaves the choice to its module.
     pub(crate) layout: Option<Layout>,
     pub(crate) is_rest: bool,
-pub(super) provider: Provider<dyn Controller>,
+    pub(super) provider: Provider<dyn Controller>,
 }
 
 impl Mounted {
@@ -53,8 +53,8 @@ type Endpoints = HashMap<String, Arc<Endpoint>>;
 pub(crate) struct Table {
     endpoints: OnceLock<Endpoints>,
     /// The paths below which an error is data, even if no rule matches.
-pub(super) rest_paths: OnceLock<Vec<String>>,
-pub(crate) catch_all: OnceLock<Route<'static>>,
+    pub(super) rest_paths: OnceLock<Vec<String>>,
+    pub(crate) catch_all: OnceLock<Route<'static>>,
 }
 
 impl Table {
@@ -65,7 +65,10 @@ impl Table {
     /// Each action once, in the order of their routes.
     pub(crate) fn all(&self) -> Vec<&Arc<Endpoint>> {
         let all = self.endpoints.get().into_iter().flatten();
-        let mut all: Vec<_> = all.filter(|(route, it)| **route == it.route).map(|it| it.1).collect();
+        let mut all: Vec<_> = all
+            .filter(|(route, it)| **route == it.route)
+            .map(|it| it.1)
+            .collect();
         all.sort_by_key(|it| &it.route);
         all
     }

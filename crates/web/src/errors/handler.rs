@@ -61,8 +61,10 @@ impl ErrorHandler {
     /// Logs the error and makes its page.
     pub(crate) async fn respond(&self, cx: &Context, error: Error) -> Response {
         log(cx, &error);
-        if cx.endpoint().is_none() { crate::controllers::rest::negotiate_error(cx); }
-let error = Arc::new(error);
+        if cx.endpoint().is_none() {
+            crate::controllers::rest::negotiate_error(cx);
+        }
+        let error = Arc::new(error);
         // These described the page that failed.
         cx.with_headers(|headers| {
             [header::ETAG, header::LAST_MODIFIED, header::CACHE_CONTROL]

@@ -53,7 +53,11 @@ impl Filtered {
         !lists(&self.except) && (self.only.is_empty() || lists(&self.only))
     }
 
-    pub(crate) fn document(&self, action: &str, operation: &mut crate::controllers::rest::RestOperation) {
+    pub(crate) fn document(
+        &self,
+        action: &str,
+        operation: &mut crate::controllers::rest::RestOperation,
+    ) {
         if self.applies(action) {
             self.filter.document(action, operation);
         }
@@ -157,11 +161,17 @@ pub(crate) fn plan(
     }
 
     if class.is::<dyn super::AuthMethod>() {
-    owner.expect_component("user", config.origin());
-    let optional = config.get("optional").and_then(Config::as_list).into_iter().flatten();
-    named.extend(optional.filter_map(|it| Some((it.as_str()?.to_owned(), it.origin().clone()))));
-}
-let controller = owner.class()
+        owner.expect_component("user", config.origin());
+        let optional = config
+            .get("optional")
+            .and_then(Config::as_list)
+            .into_iter()
+            .flatten();
+        named
+            .extend(optional.filter_map(|it| Some((it.as_str()?.to_owned(), it.origin().clone()))));
+    }
+    let controller = owner
+        .class()
         .filter(|it| it.is::<dyn crate::controllers::class::Controller>())
         .map(|it| it.path().to_owned());
     let (module, mounts, routes) = (

@@ -51,15 +51,22 @@ pub struct HttpCache {
 impl HttpCache {
     /// A filter that asks `source`.
     pub fn new(source: impl HttpCacheSource) -> Self {
-Self { source: Some(Arc::new(source)), ..Self::by_content() }
-}
+        Self {
+            source: Some(Arc::new(source)),
+            ..Self::by_content()
+        }
+    }
 
-/// A filter that makes the tag from what the action gives.
-pub fn by_content() -> Self {
-Self { source: None, weak_etag: false, cache_control_header: Some(CACHE_CONTROL.to_owned()) }
-}
+    /// A filter that makes the tag from what the action gives.
+    pub fn by_content() -> Self {
+        Self {
+            source: None,
+            weak_etag: false,
+            cache_control_header: Some(CACHE_CONTROL.to_owned()),
+        }
+    }
 
-/// Sends weak tags, which promise the same meaning and not the same bytes.
+    /// Sends weak tags, which promise the same meaning and not the same bytes.
     pub fn weak_etag(mut self) -> Self {
         self.weak_etag = true;
         self
@@ -73,7 +80,8 @@ Self { source: None, weak_etag: false, cache_control_header: Some(CACHE_CONTROL.
 }
 
 fn seconds(time: SystemTime) -> u64 {
-    time.duration_since(UNIX_EPOCH).map_or(0, |it| it.as_secs().min(LAST_SECOND))
+    time.duration_since(UNIX_EPOCH)
+        .map_or(0, |it| it.as_secs().min(LAST_SECOND))
 }
 
 fn is_read(cx: &Context) -> bool {
@@ -83,19 +91,39 @@ fn is_read(cx: &Context) -> bool {
 #[async_trait]
 impl ActionFilter for HttpCache {
     async fn before_action(&self, cx: &Context, _: &str) -> Result<Option<Response>> {
-        let Some(source) = self.source.as_ref().filter(|_| is_read(cx)) else { return Ok(None) };
-        let (modified, seed) = (source.last_modified(cx).await?.map(seconds), source.etag_seed(cx).await?);
-        self.compare(cx, modified, seed.as_ref().map(String::as_bytes), self.cache_control_header.as_deref())
+        let Some(source) = self.source.as_ref().filter(|_| is_read(cx)) else {
+            return Ok(None);
+        };
+        let (modified, seed) = (
+            source.last_modified(cx).await?.map(seconds),
+            source.etag_seed(cx).await?,
+        );
+        self.compare(
+            cx,
+            modified,
+            seed.as_ref().map(String::as_bytes),
+            self.cache_control_header.as_deref(),
+        )
     }
 
     async fn after_action(&self, cx: &Context, _: &str, response: &mut Response) -> Result<()> {
         if self.source.is_some() || !is_read(cx) || response.status() != StatusCode::OK {
             return Ok(());
         }
-        let data = response.data_mut().map(|data| format!("{:?} {data}", cx.format()).into());
+        let data = response
+            .data_mut()
+            .map(|data| format!("{:?} {data}", cx.format()).into());
         // By now it is known whether the page is one visitor's, which no proxy may keep.
-        let control = self.cache_control_header.as_deref().filter(|_| !cx.state(|state| state.is_personal));
-        if let Some(unchanged) = self.compare(cx, None, data.as_ref().or(response.content()).map(|it| &it[..]), control)? {
+        let control = self
+            .cache_control_header
+            .as_deref()
+            .filter(|_| !cx.state(|state| state.is_personal));
+        if let Some(unchanged) = self.compare(
+            cx,
+            None,
+            data.as_ref().or(response.content()).map(|it| &it[..]),
+            control,
+        )? {
             *response = unchanged;
         }
         Ok(())
@@ -104,8 +132,17 @@ impl ActionFilter for HttpCache {
 
 impl HttpCache {
     /// Sets the headers, and gives a 304 if the visitor has this state already.
-    fn compare(&self, cx: &Context, modified: Option<u64>, seed: Option<&[u8]>, control: Option<&str>) -> Result<Option<Response>> {
-        let (request, tag) = (cx.request(), seed.map(|seed| format!("\"{}\"", STANDARD_NO_PAD.encode(Sha1::digest(seed)))));
+    fn compare(
+        &self,
+        cx: &Context,
+        modified: Option<u64>,
+        seed: Option<&[u8]>,
+        control: Option<&str>,
+    ) -> Result<Option<Response>> {
+        let (request, tag) = (
+            cx.request(),
+            seed.map(|seed| format!("\"{}\"", STANDARD_NO_PAD.encode(Sha1::digest(seed)))),
+        );
         if modified.is_none() && tag.is_none() {
             return Ok(None);
         }

@@ -14,18 +14,21 @@ mod verb;
 use async_trait::async_trait;
 use yiron_core::Result;
 
+pub use crate::cache::page::PageCache;
 pub use access::{AccessControl, AccessDenier, AccessMatcher, AccessRule};
 pub use ajax::AjaxFilter;
-pub use auth::{AuthMethod, CompositeAuth, HttpBasicAuth, HttpBearerAuth, HttpHeaderAuth, PasswordLogin, QueryParamAuth};
+pub use auth::{
+    AuthMethod, CompositeAuth, HttpBasicAuth, HttpBearerAuth, HttpHeaderAuth, PasswordLogin,
+    QueryParamAuth,
+};
 pub use cors::Cors;
-pub use crate::cache::page::PageCache;
-pub(crate) use verb::refuse_method;
 pub use filtered::Filtered;
 pub use host_control::HostControl;
 pub use http_cache::{HttpCache, HttpCacheSource};
 pub use negotiator::ContentNegotiator;
 pub use rate_limiter::RateLimiter;
 pub use verb::VerbFilter;
+pub(crate) use verb::refuse_method;
 
 use crate::Context;
 use crate::response::Response;
@@ -61,9 +64,9 @@ pub trait ActionFilter: Send + Sync + 'static {
     #[doc(hidden)]
     fn check(&self, _plan: &mut yiron_core::di::Plan, _at: &yiron_core::check::Origin) {}
 
-/// Adds what an OpenAPI document says because of this filter.
-#[doc(hidden)]
-fn document(&self, _action: &str, _operation: &mut crate::controllers::rest::RestOperation) {}
+    /// Adds what an OpenAPI document says because of this filter.
+    #[doc(hidden)]
+    fn document(&self, _action: &str, _operation: &mut crate::controllers::rest::RestOperation) {}
 
     /// Applies it only to these actions. `*` stands for any text.
     fn only<'a>(self, actions: impl IntoIterator<Item = &'a str>) -> Filtered

@@ -83,15 +83,22 @@ impl ActionFilter for VerbFilter {
             return Ok(None);
         };
         Err(refuse_method(cx, &Verb::list(verbs)))
-}
+    }
 
-fn named_actions(&self) -> Vec<String> {
+    fn named_actions(&self) -> Vec<String> {
         self.actions.keys().cloned().collect()
     }
 }
 
 /// A 405, with the header that lists what is `allowed`.
 pub(crate) fn refuse_method(cx: &Context, allowed: &str) -> Error {
-    let refusal = || Error::new(405, yiron_core::t!("yiron": "This address takes only {methods}.", methods = allowed));
-    cx.add_header("allow", allowed).err().unwrap_or_else(refusal)
+    let refusal = || {
+        Error::new(
+            405,
+            yiron_core::t!("yiron": "This address takes only {methods}.", methods = allowed),
+        )
+    };
+    cx.add_header("allow", allowed)
+        .err()
+        .unwrap_or_else(refusal)
 }

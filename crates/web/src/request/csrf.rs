@@ -87,8 +87,10 @@ impl Csrf {
 impl Context {
     /// The token that a form or a script has to send back. The first use sets the visitor's cookie.
     pub fn csrf_token(&self) -> Result<String> {
-        if let Some(mark) = recording::leave_out(|| Part::CsrfToken) { return Ok(mark); }
-let known = self.state(|state| state.csrf_token.clone());
+        if let Some(mark) = recording::leave_out(|| Part::CsrfToken) {
+            return Ok(mark);
+        }
+        let known = self.state(|state| state.csrf_token.clone());
         let token = match known.or_else(|| self.cookie(&self.site().0.request.csrf.cookie.name)) {
             Some(token) => token,
             None => self.renew_csrf_token()?,

@@ -27,8 +27,8 @@ pub struct Request {
     body: Body,
     /// The path without the prefix of a language, if it has one.
     pub(crate) routed_path: Option<String>,
-/// The query parameters that hold secrets.
-pub(crate) hidden: parking_lot::Mutex<Vec<String>>,
+    /// The query parameters that hold secrets.
+    pub(crate) hidden: parking_lot::Mutex<Vec<String>>,
 }
 
 impl Request {
@@ -73,7 +73,7 @@ impl Request {
             query: Map::new(),
             body: Body::default(),
             routed_path: None,
-hidden: Default::default(),
+            hidden: Default::default(),
         }
     }
 
@@ -96,7 +96,7 @@ hidden: Default::default(),
             query: Map::new(),
             body: Body::default(),
             routed_path: None,
-hidden: Default::default(),
+            hidden: Default::default(),
             uri,
         }
     }
@@ -224,8 +224,8 @@ hidden: Default::default(),
     /// A cookie that is not signed, such as one that a script set.
     pub fn unsigned_cookie(&self, name: &str) -> Option<String> {
         let value = self.cookies(name).next();
-crate::cache::recording::note_cookie(name, value.is_some());
-value
+        crate::cache::recording::note_cookie(name, value.is_some());
+        value
     }
 
     pub(crate) fn cookies(&self, name: &str) -> impl Iterator<Item = String> {

@@ -15,5 +15,5 @@ pub use json::{JsonResponseFormatter, JsonpResponseFormatter};
 pub(crate) use outgoing::Body;
 pub use outgoing::Response;
 pub use sender::ResponseSender;
-pub(crate) use xml::is_unfit_for_xml;
 pub use xml::XmlResponseFormatter;
+pub(crate) use xml::is_unfit_for_xml;

@@ -74,7 +74,7 @@ fn escape(xml: &mut String, text: &str) {
             '>' => xml.push_str("&gt;"),
             '&' => xml.push_str("&amp;"),
             '\r' => xml.push_str("&#13;"),
-            
+
             // XML 1.0 has no way at all to write these.
             _ if is_unfit_for_xml(c) => xml.push(char::REPLACEMENT_CHARACTER),
             _ => xml.push(c),

@@ -32,11 +32,10 @@ pub(crate) struct State {
 }
 
 impl State {
-/// Whether it is as good as no session.
-pub(crate) fn is_blank(&self) -> bool {
-    !self.needs_new_id && self.data.keys().all(|key| key == TOUCHED)
-}
-
+    /// Whether it is as good as no session.
+    pub(crate) fn is_blank(&self) -> bool {
+        !self.needs_new_id && self.data.keys().all(|key| key == TOUCHED)
+    }
 
     pub(super) fn change(&mut self, key: &str, value: serde_json::Value) {
         let change = SessionData::from_iter([(key.to_owned(), value)]);
@@ -68,9 +67,9 @@ impl SessionCell {
     ) -> Result<T> {
         let state = self.0.get_or_try_init(|| Box::pin(load(cx))).await?;
         let mut state = state.lock();
-let (was_blank, result) = (state.is_blank(), use_it(&mut state));
-crate::cache::recording::note_visitor(was_blank && state.is_blank());
-Ok(result)
+        let (was_blank, result) = (state.is_blank(), use_it(&mut state));
+        crate::cache::recording::note_visitor(was_blank && state.is_blank());
+        Ok(result)
     }
 
     pub(crate) fn is_used(&self) -> bool {

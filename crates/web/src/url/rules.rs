@@ -259,10 +259,15 @@ impl Group {
             .map_or_else(|| pattern.clone(), |host| join(&host, &pattern));
         let route = join(&self.route_prefix, &settings.route);
         if self.common.mode != Some(Mode::CreationOnly) {
-let address = Address { verbs: verbs.clone(), pattern: pattern.clone(), suffix: self.common.suffix.clone(), route: route.clone() };
-plan.shared::<Addresses>().0.lock().push(address);
-}
-let rule = PatternRule::new(
+            let address = Address {
+                verbs: verbs.clone(),
+                pattern: pattern.clone(),
+                suffix: self.common.suffix.clone(),
+                route: route.clone(),
+            };
+            plan.shared::<Addresses>().0.lock().push(address);
+        }
+        let rule = PatternRule::new(
             &pattern,
             &route,
             settings.defaults.unwrap_or_default(),

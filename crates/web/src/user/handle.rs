@@ -27,8 +27,8 @@ pub struct User(pub(crate) WeakContext);
 impl User {
     pub(crate) async fn any_identity(&self) -> Result<Option<Arc<dyn AnyIdentity>>> {
         let identity = status::identity(&self.0.upgrade()?).await?;
-crate::cache::recording::note_visitor(identity.is_none());
-Ok(identity)
+        crate::cache::recording::note_visitor(identity.is_none());
+        Ok(identity)
     }
 
     /// The id of whoever is signed in.

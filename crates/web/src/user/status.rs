@@ -173,7 +173,7 @@ pub(super) async fn sign_in(
         }
     }
     cx.mark_personal();
-cx.state(|state| state.is_by_token = matches!(way, Way::Token) || !options.enable_session);
+    cx.state(|state| state.is_by_token = matches!(way, Way::Token) || !options.enable_session);
     *cx.user_cell().identity.lock() = Some(Some(identity.clone()));
     events
         .trigger(AfterLogin {

@@ -11,7 +11,9 @@ use crate::Context;
 use crate::html::{Attributes, Html, Tag};
 
 /// Where a script goes.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
+)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Position {
@@ -116,14 +118,27 @@ impl Document<'_> {
 
     /// An id that no other widget of the page has.
     pub(crate) fn next_id(&self) -> String {
-        let own = in_fragment(|notes| { notes.ids += 1; format!("w{}-{}", notes.fragment.as_deref().unwrap_or_default(), notes.ids) });
-if let Some(id) = own { return id; }
-self.0.state(|state| { state.registered.ids += 1; format!("w{}", state.registered.ids)
+        let own = in_fragment(|notes| {
+            notes.ids += 1;
+            format!(
+                "w{}-{}",
+                notes.fragment.as_deref().unwrap_or_default(),
+                notes.ids
+            )
+        });
+        if let Some(id) = own {
+            return id;
+        }
+        self.0.state(|state| {
+            state.registered.ids += 1;
+            format!("w{}", state.registered.ids)
         })
     }
 
     pub(crate) fn add(&self, (place, markup): (Place, Html)) {
-if in_fragment(|notes| notes.entries.push((place.clone(), markup.to_string()))).is_some() { return; }
+        if in_fragment(|notes| notes.entries.push((place.clone(), markup.to_string()))).is_some() {
+            return;
+        }
 
         self.0.state(|state| {
             if !state.registered.is_in_layout || !state.registered.entries.contains_key(&place) {
@@ -208,7 +223,10 @@ if in_fragment(|notes| notes.entries.push((place.clone(), markup.to_string()))).
 
     /// Adds the files of an asset bundle, after those of the bundles that it depends on.
     pub fn register_bundle(&self, name: &str) {
-        if in_fragment(|notes| notes.bundles.insert(name.to_owned())).is_none() { self.0.state(|state| state.registered.bundles.insert(name.to_owned())); }
+        if in_fragment(|notes| notes.bundles.insert(name.to_owned())).is_none() {
+            self.0
+                .state(|state| state.registered.bundles.insert(name.to_owned()));
+        }
     }
 
     /// Puts what is registered into the page. Users' text is escaped, so the tags looked for are the layout's.
@@ -217,12 +235,17 @@ if in_fragment(|notes| notes.entries.push((place.clone(), markup.to_string()))).
             .0
             .state(|it| (it.registered.entries.clone(), it.registered.bundles.clone()));
         if recording::current(|notes| notes.fragment.is_none() && notes.has_views()) == Some(true) {
-    let entries = entries.into_iter().map(|(place, markup)| (place, markup.into())).collect();
-    recording::current(|notes| (notes.entries, notes.bundles, notes.is_incomplete) = (entries, bundles, true));
-    self.0.state(|state| state.registered.entries.clear());
-return Ok(page);
-}
-if entries.is_empty() && bundles.is_empty() {
+            let entries = entries
+                .into_iter()
+                .map(|(place, markup)| (place, markup.into()))
+                .collect();
+            recording::current(|notes| {
+                (notes.entries, notes.bundles, notes.is_incomplete) = (entries, bundles, true)
+            });
+            self.0.state(|state| state.registered.entries.clear());
+            return Ok(page);
+        }
+        if entries.is_empty() && bundles.is_empty() {
             return Ok(page);
         }
         let mut all = self.0.site().0.assets.tags(&bundles)?;

@@ -152,13 +152,15 @@ impl Source {
                     }
                     None
                 }
-                (Some("render" | "render_dynamic"), Some(folder)) if !is_relative_to_module => Some(
-                    Template {
-                        module: folder.to_owned(),
-                        name: self.name.clone(),
-                    }
-                    .resolve(name, folder),
-                ),
+                (Some("render" | "render_dynamic"), Some(folder)) if !is_relative_to_module => {
+                    Some(
+                        Template {
+                            module: folder.to_owned(),
+                            name: self.name.clone(),
+                        }
+                        .resolve(name, folder),
+                    )
+                }
                 (Some("set_layout"), Some(folder)) => Layout::of(folder, Some(name)).0,
                 (Some("register_bundle" | "asset_url"), _) => {
                     crate::assets::expect_bundle(plan, name, &at);

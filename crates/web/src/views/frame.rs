@@ -162,8 +162,18 @@ pub(crate) fn partial(view: &str, mut variables: tera::Context) -> Result<String
 
 /// The template that the one being rendered means by `view`.
 pub(super) fn inner(view: &str) -> Result<Template> {
-    let (cx, outer) = with_frame(|frame| (frame.cx.clone(), frame.open.last().cloned().filter(|_| frame.open.len() < MAX_DEPTH)))?;
-    let outer = outer.ok_or_else(|| Error::internal(format!("views nest more than {MAX_DEPTH} deep")))?;
+    let (cx, outer) = with_frame(|frame| {
+        (
+            frame.cx.clone(),
+            frame
+                .open
+                .last()
+                .cloned()
+                .filter(|_| frame.open.len() < MAX_DEPTH),
+        )
+    })?;
+    let outer =
+        outer.ok_or_else(|| Error::internal(format!("views nest more than {MAX_DEPTH} deep")))?;
     Ok(outer.resolve(view, cx.module().unique_id()))
 }
 

@@ -21,7 +21,7 @@ fn functions() -> impl Iterator<Item = (&'static str, Function)> {
         ("current_url", current_url),
         ("language_url", language_url),
         ("render", render),
-("render_dynamic", render_dynamic),
+        ("render_dynamic", render_dynamic),
         ("widget", crate::widgets::run),
     ];
     own.into_iter()
@@ -194,13 +194,21 @@ fn render(arguments: &Kwargs) -> Result<Value> {
 /// through JSON either way, so that the view sees the same in both cases.
 fn render_dynamic(arguments: &Kwargs) -> Result<Value> {
     let view = arguments.must_get("view")?;
-    let variables = named(arguments.iter())?.into_iter().filter(|(name, _)| *name != "view");
-    let variables = variables.map(|(name, value)| Ok((name.to_owned(), serde_json::to_value(value)?)));
-    let (variables, template): (serde_json::Map<_, _>, _) = (variables.collect::<Result<_>>()?, super::frame::inner(view)?);
-    Ok(Value::safe_string(&match recording::leave_out(|| Part::View(template, variables.clone())) {
-        Some(mark) => mark,
-        None => partial(view, tera::Context::from_serialize(&variables)?)?,
-    }))
+    let variables = named(arguments.iter())?
+        .into_iter()
+        .filter(|(name, _)| *name != "view");
+    let variables =
+        variables.map(|(name, value)| Ok((name.to_owned(), serde_json::to_value(value)?)));
+    let (variables, template): (serde_json::Map<_, _>, _) = (
+        variables.collect::<Result<_>>()?,
+        super::frame::inner(view)?,
+    );
+    Ok(Value::safe_string(
+        &match recording::leave_out(|| Part::View(template, variables.clone())) {
+            Some(mark) => mark,
+            None => partial(view, tera::Context::from_serialize(&variables)?)?,
+        },
+    ))
 }
 
 fn current_url(arguments: &Kwargs) -> Result<Value> {

@@ -89,7 +89,7 @@ async fn page(cx: &Context, view: ViewName, data: ViewData, extent: Extent) -> R
     }
     cx.state(|state| (state.registered.is_in_layout, state.registered.next_layout) = (false, None));
     let is_xml = template.name.ends_with(".xml");
-let mut output = with_events(&mut frame, template, data).await?;
+    let mut output = with_events(&mut frame, template, data).await?;
     if extent == Extent::View {
         return Ok(response(cx, output.into(), is_xml));
     }
@@ -134,11 +134,20 @@ let mut output = with_events(&mut frame, template, data).await?;
 /// A form that is shown again with its errors is a 422.
 fn response(cx: &Context, output: String, is_xml: bool) -> Response {
     let response = match is_xml {
-        true => Response::typed("application/xml; charset=UTF-8", output.replace(crate::response::is_unfit_for_xml, "\u{fffd}")),
+        true => Response::typed(
+            "application/xml; charset=UTF-8",
+            output.replace(crate::response::is_unfit_for_xml, "\u{fffd}"),
+        ),
         false => Response::html(output),
     };
-    let has_failed = !cx.request().method().is_safe() && cx.error().is_none() && cx.state(|state| state.models.has_errors);
-    if has_failed { response.with_status(crate::http::StatusCode::UNPROCESSABLE_ENTITY) } else { response }
+    let has_failed = !cx.request().method().is_safe()
+        && cx.error().is_none()
+        && cx.state(|state| state.models.has_errors);
+    if has_failed {
+        response.with_status(crate::http::StatusCode::UNPROCESSABLE_ENTITY)
+    } else {
+        response
+    }
 }
 
 async fn with_events(frame: &mut Frame, template: Template, mut data: ViewData) -> Result<Html> {

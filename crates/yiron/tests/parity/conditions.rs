@@ -108,19 +108,19 @@ pub async fn database() -> Result<Db, Failure> {
 
 /// Creates the tables of a setup, with its rows.
 pub async fn fill(db: &Db, setup: &Value) -> Result<(), Failure> {
-        db.execute_unprepared(&texts(&setup["schema"]).join(";"))
-            .await?;
-        for (table, rows) in setup["rows"].as_object().into_iter().flatten() {
-            for row in items(rows).iter().filter_map(Value::as_object) {
-                let names = row.keys().cloned().collect::<Vec<_>>().join(", ");
-                let insert = Sql::new(format!("INSERT INTO {table} ({names}) VALUES (:row)"));
-                insert
-                    .bind_list("row", row.values().map(value))
-                    .execute(db)
-                    .await?;
-            }
+    db.execute_unprepared(&texts(&setup["schema"]).join(";"))
+        .await?;
+    for (table, rows) in setup["rows"].as_object().into_iter().flatten() {
+        for row in items(rows).iter().filter_map(Value::as_object) {
+            let names = row.keys().cloned().collect::<Vec<_>>().join(", ");
+            let insert = Sql::new(format!("INSERT INTO {table} ({names}) VALUES (:row)"));
+            insert
+                .bind_list("row", row.values().map(value))
+                .execute(db)
+                .await?;
         }
-Ok(())
+    }
+    Ok(())
 }
 
 pub fn value(value: &Value) -> sea_orm::Value {
@@ -217,7 +217,7 @@ pub fn data_filter(search: &Value) -> Result<DataFilter<DynamicModel>, Failure> 
 }
 
 async fn from_filter(search: &Value, filter: &Value) -> Result<Option<Where>, Failure> {
-match data_filter(search)?.parse(filter, ()).await {
+    match data_filter(search)?.parse(filter, ()).await {
         Err(error) if error.status() == 422 => Ok(None),
         other => Ok(Some(other?)),
     }
@@ -231,7 +231,7 @@ fn query_conditions() {
             database().await?,
             text(case, "from")?,
         );
-fill(&db, setup).await?;
+        fill(&db, setup).await?;
         let (mut all, mut joins) = (Where::all([]), Vec::new());
         if let Some(filter) = case.get("filter") {
             match from_filter(&setup["searchModel"], filter).await? {

@@ -30,7 +30,10 @@ impl Resource for RestPostController {
 #[controller]
 impl RestPostController {
     fn actions() -> Actions {
-        let index = FILTER.take().into_iter().fold(IndexAction::<Self>::new(), IndexAction::data_filter);
+        let index = FILTER
+            .take()
+            .into_iter()
+            .fold(IndexAction::<Self>::new(), IndexAction::data_filter);
         rest::actions::<Self>().with("index", index)
     }
 }
@@ -65,7 +68,13 @@ impl Identity for RestClient {
     }
 
     async fn find_by_access_token(token: &str, services: &Services) -> Result<Option<Self>> {
-        Ok(services.get::<RestTokens>("tokens").await?.users.get(token).copied().map(Self))
+        Ok(services
+            .get::<RestTokens>("tokens")
+            .await?
+            .users
+            .get(token)
+            .copied()
+            .map(Self))
     }
 
     fn identity_id(&self) -> String {
@@ -78,11 +87,16 @@ impl Identity for RestClient {
 }
 
 fn controller(class: &str, settings: &Value) -> Result<Value, Failure> {
-    let (mut index, mut filters) = (json!({ "multi_sort": settings["sort"]["enableMultiSort"] == true }), json!({}));
+    let (mut index, mut filters) = (
+        json!({ "multi_sort": settings["sort"]["enableMultiSort"] == true }),
+        json!({}),
+    );
     index["pagination"] = snake_keys(&settings["pagination"]);
     index["collection_envelope"] = settings["collectionEnvelope"].clone();
     if let Some(order) = settings["sort"]["defaultOrder"].as_object() {
-        let each = order.iter().map(|(name, direction)| format!("{}{name}", if direction == "desc" { "-" } else { "" }));
+        let each = order.iter().map(|(name, direction)| {
+            format!("{}{name}", if direction == "desc" { "-" } else { "" })
+        });
         index["default_order"] = each.collect::<Vec<_>>().join(",").into();
     }
     if let Some(given) = settings.get("authenticator") {
@@ -92,11 +106,17 @@ fn controller(class: &str, settings: &Value) -> Result<Value, Failure> {
             Some("queryParam") => Ok(json!({ "class": "QueryParamAuth" })),
             _ => Err(format!("there is no method {name}")),
         };
-        filters["auth"] = match &items(&given["methods"]).iter().map(method).collect::<Result<Vec<_>, _>>()?[..] {
+        filters["auth"] = match &items(&given["methods"])
+            .iter()
+            .map(method)
+            .collect::<Result<Vec<_>, _>>()?[..]
+        {
             [one] => one.clone(),
             several => json!({ "class": "CompositeAuth", "auth_methods": several }),
         };
-        ["optional", "except", "only"].iter().for_each(|key| filters["auth"][key] = items(&given[key]).into());
+        ["optional", "except", "only"]
+            .iter()
+            .for_each(|key| filters["auth"][key] = items(&given[key]).into());
     }
     if let Some(given) = settings.get("rateLimit") {
         filters["limit"] = json!({ "class": "RateLimiter", "bucket": "api", "limit": given["limit"], "window": given["window"] });
@@ -108,10 +128,20 @@ fn controller(class: &str, settings: &Value) -> Result<Value, Failure> {
 fn plain(value: &Value) -> Value {
     match value {
         Value::Array(items) => items.iter().map(plain).collect(),
-        Value::Object(entries) => entries.iter().map(|(name, it)| (name.clone(), plain(it))).collect(),
+        Value::Object(entries) => entries
+            .iter()
+            .map(|(name, it)| (name.clone(), plain(it)))
+            .collect(),
         Value::String(url) if url.starts_with("https://") => {
             let (path, query) = url.split_once('?').unwrap_or((url, ""));
-            json!([path, BTreeSet::from_iter(query.split('&').map(|it| percent_decode_str(it).decode_utf8_lossy()))])
+            json!([
+                path,
+                BTreeSet::from_iter(
+                    query
+                        .split('&')
+                        .map(|it| percent_decode_str(it).decode_utf8_lossy())
+                )
+            ])
         }
         other => other.clone(),
     }
@@ -120,7 +150,13 @@ fn plain(value: &Value) -> Value {
 fn header(name: &str, value: &str) -> Value {
     match name {
         "allow" | "access-control-allow-methods" => json!(BTreeSet::from_iter(value.split(", "))),
-        "link" => plain(&value.split(", ").filter_map(|it| it.split_once(">; rel=")).map(|(url, rel)| (rel, &url[1..])).collect()),
+        "link" => plain(
+            &value
+                .split(", ")
+                .filter_map(|it| it.split_once(">; rel="))
+                .map(|(url, rel)| (rel, &url[1..]))
+                .collect(),
+        ),
         _ => plain(&value.into()),
     }
 }
@@ -128,7 +164,10 @@ fn header(name: &str, value: &str) -> Value {
 fn check(response: &TestResponse, expected: &Value) -> Outcome {
     compare(&response.status().into(), &expected["status"])?;
     for (name, value) in expected["headers"].as_object().into_iter().flatten() {
-        compare(&header(name, response.header(name).unwrap_or("(none)")), &header(name, value.as_str().unwrap_or_default()))?;
+        compare(
+            &header(name, response.header(name).unwrap_or("(none)")),
+            &header(name, value.as_str().unwrap_or_default()),
+        )?;
     }
     if expected["emptyBody"] == true {
         compare(&json!(response.text()), &json!(""))?;
@@ -161,19 +200,31 @@ fn rest() {
                 "url_manager": { "enable_strict_parsing": true, "rules": [{ "class": "RestUrlRule", "controller": ["post", "author"] }] },
             },
         });
-        FILTER.set((settings["dataFilter"] == true).then(|| data_filter(&setup["searchModel"])).transpose()?);
+        FILTER.set(
+            (settings["dataFilter"] == true)
+                .then(|| data_filter(&setup["searchModel"]))
+                .transpose()?,
+        );
         let (site, mut now) = (Site::exactly(config).await?, 0);
         fill(&site.client.app().resolve().await?, setup).await?;
         for (sent, expected) in items(&case["requests"]).iter().zip(items(&case["expect"])) {
             let second = sent["atSecond"].as_u64().unwrap_or(now);
             tokio::time::pause();
-            tokio::time::advance(Duration::from_secs(second - std::mem::replace(&mut now, second))).await;
+            tokio::time::advance(Duration::from_secs(
+                second - std::mem::replace(&mut now, second),
+            ))
+            .await;
             tokio::time::resume();
-            let request = site.request(sent, &format!("https://api.example.com{}", text(sent, "url")?))?;
+            let request = site.request(
+                sent,
+                &format!("https://api.example.com{}", text(sent, "url")?),
+            )?;
             let request = request.without_csrf().header("accept", "application/json");
             let request = match (sent.get("json"), sent["rawBody"].as_str()) {
                 (Some(body), _) => request.json(body),
-                (_, Some(body)) => request.body(text(&sent["headers"], "Content-Type")?, body.to_owned()),
+                (_, Some(body)) => {
+                    request.body(text(&sent["headers"], "Content-Type")?, body.to_owned())
+                }
                 _ => request,
             };
             check(&request.await?, expected)?;

@@ -7,14 +7,27 @@ pub mod author {
     #[sea_orm::model]
     #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
     #[sea_orm(table_name = "authors")]
-    pub struct Model { #[sea_orm(primary_key)] pub id: i64, pub name: String, pub email: Option<String>, pub country: Option<String>, #[sea_orm(has_many)] pub posts: HasMany<super::post::Entity> }
+    pub struct Model {
+        #[sea_orm(primary_key)]
+        pub id: i64,
+        pub name: String,
+        pub email: Option<String>,
+        pub country: Option<String>,
+        #[sea_orm(has_many)]
+        pub posts: HasMany<super::post::Entity>,
+    }
 
     impl ActiveModelBehavior for ActiveModel {}
 
-    impl ActiveRecord for RestAuthor { fn fields() -> Fields<Self> { fields![id, name, country] }
+    impl ActiveRecord for RestAuthor {
+        fn fields() -> Fields<Self> {
+            fields![id, name, country]
+        }
 
-fn extra_fields() -> Fields<Self> { fields![posts()] } }
-    
+        fn extra_fields() -> Fields<Self> {
+            fields![posts()]
+        }
+    }
 }
 
 pub mod post {
@@ -24,11 +37,27 @@ pub mod post {
     #[sea_orm::model]
     #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
     #[sea_orm(table_name = "posts")]
-    pub struct Model { #[sea_orm(primary_key)] pub id: i64, pub author_id: Option<i64>, pub title: String, pub status: String, pub views: i64, pub rating: Option<f64>, pub published_on: Option<Date>, pub note: Option<String>, #[sea_orm(belongs_to, from = "author_id", to = "id")] pub author: BelongsTo<Option<super::author::Entity>>, #[sea_orm(has_many, via = "post_tag")] pub tags: HasMany<super::tag::Entity> }
+    pub struct Model {
+        #[sea_orm(primary_key)]
+        pub id: i64,
+        pub author_id: Option<i64>,
+        pub title: String,
+        pub status: String,
+        pub views: i64,
+        pub rating: Option<f64>,
+        pub published_on: Option<Date>,
+        pub note: Option<String>,
+        #[sea_orm(belongs_to, from = "author_id", to = "id")]
+        pub author: BelongsTo<Option<super::author::Entity>>,
+        #[sea_orm(has_many, via = "post_tag")]
+        pub tags: HasMany<super::tag::Entity>,
+    }
 
     impl ActiveModelBehavior for ActiveModel {}
 
-    impl ActiveRecord for RestPost { fn rules() -> Rules<Self> { rules![
+    impl ActiveRecord for RestPost {
+        fn rules() -> Rules<Self> {
+            rules![
                 title => trim(),
                 title => required(),
                 title => string().max(40),
@@ -36,12 +65,17 @@ pub mod post {
                 status => one_of(["draft", "published", "archived"]),
                 views => default_value(0),
                 [views, author_id] => integer().min(0),
-            ] }
+            ]
+        }
 
-fn fields() -> Fields<Self> { fields![id, author_id, title, status, views] }
+        fn fields() -> Fields<Self> {
+            fields![id, author_id, title, status, views]
+        }
 
-fn extra_fields() -> Fields<Self> { fields![author(), tags()] } }
-    
+        fn extra_fields() -> Fields<Self> {
+            fields![author(), tags()]
+        }
+    }
 }
 
 pub mod tag {
@@ -51,12 +85,15 @@ pub mod tag {
     #[sea_orm::model]
     #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
     #[sea_orm(table_name = "tags")]
-    pub struct Model { #[sea_orm(primary_key)] pub id: i64, pub name: String }
+    pub struct Model {
+        #[sea_orm(primary_key)]
+        pub id: i64,
+        pub name: String,
+    }
 
     impl ActiveModelBehavior for ActiveModel {}
 
-    impl ActiveRecord for RestTag {  }
-    
+    impl ActiveRecord for RestTag {}
 }
 
 pub mod post_tag {
@@ -66,10 +103,18 @@ pub mod post_tag {
     #[sea_orm::model]
     #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
     #[sea_orm(table_name = "post_tag")]
-    pub struct Model { #[sea_orm(primary_key, auto_increment = false)] pub post_id: i64, #[sea_orm(primary_key, auto_increment = false)] pub tag_id: i64, #[sea_orm(belongs_to, from = "post_id", to = "id")] pub post: BelongsTo<super::post::Entity>, #[sea_orm(belongs_to, from = "tag_id", to = "id")] pub tag: BelongsTo<super::tag::Entity> }
+    pub struct Model {
+        #[sea_orm(primary_key, auto_increment = false)]
+        pub post_id: i64,
+        #[sea_orm(primary_key, auto_increment = false)]
+        pub tag_id: i64,
+        #[sea_orm(belongs_to, from = "post_id", to = "id")]
+        pub post: BelongsTo<super::post::Entity>,
+        #[sea_orm(belongs_to, from = "tag_id", to = "id")]
+        pub tag: BelongsTo<super::tag::Entity>,
+    }
 
     impl ActiveModelBehavior for ActiveModel {}
 
-    impl ActiveRecord for RestPostTag {  }
-    
+    impl ActiveRecord for RestPostTag {}
 }

@@ -38,14 +38,15 @@ pub struct Site {
 }
 
 fn builder(config: &Value) -> AppBuilder {
-yiron::builder().vars([]).config(config.clone()).toml("components.log.targets = []")
+    yiron::builder()
+        .vars([])
+        .config(config.clone())
+        .toml("components.log.targets = []")
 }
 
 impl Site {
     /// Starts an application with this config, adding an action for each route that it lacks.
     pub async fn start(mut config: Value) -> Result<Self, Failure> {
-        
-        
         for mistake in builder(&config).build().err().unwrap_or_default() {
             match mistake.message().split('`').collect::<Vec<_>>()[..] {
                 ["there is no route ", route, _] => add_route(&mut config, route),
@@ -56,11 +57,11 @@ impl Site {
             }
         }
         Self::exactly(config).await
-}
+    }
 
-/// With no routes beside those of `config`.
-pub async fn exactly(config: Value) -> Result<Self, Failure> {
-let last = Arc::new(Mutex::new(None));
+    /// With no routes beside those of `config`.
+    pub async fn exactly(config: Value) -> Result<Self, Failure> {
+        let last = Arc::new(Mutex::new(None));
         let slot = last.clone();
         let keep =
             move |event: &mut Event<BeforeRequest>| *slot.lock().unwrap() = Some(event.cx.clone());

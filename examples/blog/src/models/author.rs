@@ -64,9 +64,12 @@ impl ActiveRecord for Author {
     }
 
     fn fields() -> Fields<Self> {
-        fields![id, name, slug, bio] }
+        fields![id, name, slug, bio]
+    }
 
- fn extra_fields() -> Fields<Self> { fields![posts()] }
+    fn extra_fields() -> Fields<Self> {
+        fields![posts()]
+    }
 
     fn behaviors() -> Behaviors {
         behaviors![
@@ -107,16 +110,21 @@ impl Author {
     async fn assign_role(event: &mut Event<AfterSave<Self>>) -> Result<()> {
         let role = Some(take(&mut event.record.new_role)).filter(|role| !role.is_empty());
         let id = event.record.identity_id();
-let changes = role.map(|role| [Change::Revoke(None, id.clone()), Change::Assign(role, id)]);
-Ok(change_rbac(&event.db, changes.into_iter().flatten()).await?)
-}
+        let changes = role.map(|role| [Change::Revoke(None, id.clone()), Change::Assign(role, id)]);
+        Ok(change_rbac(&event.db, changes.into_iter().flatten()).await?)
+    }
 
-/// Tags go with their author. Posts do not, so the database refuses while there are any.
-async fn delete_tags(event: &mut Event<BeforeDelete<Self>>) -> Result<()> {
-    event.record.related(Self::TAGS).delete_all(&event.db).await.map(drop)
-}
+    /// Tags go with their author. Posts do not, so the database refuses while there are any.
+    async fn delete_tags(event: &mut Event<BeforeDelete<Self>>) -> Result<()> {
+        event
+            .record
+            .related(Self::TAGS)
+            .delete_all(&event.db)
+            .await
+            .map(drop)
+    }
 
-async fn revoke_roles(event: &mut Event<AfterDelete<Self>>) -> Result<()> {
+    async fn revoke_roles(event: &mut Event<AfterDelete<Self>>) -> Result<()> {
         Ok(change_rbac(
             &event.db,
             [Change::Revoke(None, event.record.identity_id())],

@@ -43,7 +43,10 @@ impl Slug {
         if !self.validate(db).await? {
             return Ok(false);
         }
-        let (post, transaction) = (Post::find_one(db, self.model_value.parse::<i64>()?).await?, db.begin().await?);
+        let (post, transaction) = (
+            Post::find_one(db, self.model_value.parse::<i64>()?).await?,
+            db.begin().await?,
+        );
         let post = post.or_not_found()?;
         if let Some(old) = self.old_attributes() {
             SlugTable::remove_alias(&transaction, &post, &old.slug).await?;

@@ -46,18 +46,31 @@ impl AuthMethod for CompositeAuth {
     }
 
     fn challenges(&self) -> Vec<String> {
-        self.auth_methods.iter().flat_map(|it| it.challenges()).collect()
+        self.auth_methods
+            .iter()
+            .flat_map(|it| it.challenges())
+            .collect()
     }
 
     fn schemes(&self) -> Vec<(String, Value)> {
-        self.auth_methods.iter().flat_map(|it| it.schemes()).collect()
+        self.auth_methods
+            .iter()
+            .flat_map(|it| it.schemes())
+            .collect()
     }
 
     fn optional_actions(&self) -> Vec<&str> {
-        self.auth_methods.iter().flat_map(|it| it.optional_actions()).chain(borrowed(&self.optional)).collect()
+        self.auth_methods
+            .iter()
+            .flat_map(|it| it.optional_actions())
+            .chain(borrowed(&self.optional))
+            .collect()
     }
 
     fn secret_params(&self) -> Vec<&str> {
-        self.auth_methods.iter().flat_map(|it| it.secret_params()).collect()
+        self.auth_methods
+            .iter()
+            .flat_map(|it| it.secret_params())
+            .collect()
     }
 }

@@ -22,7 +22,10 @@ fn credentials<'c>(cx: &'c Context, scheme: &str) -> Option<&'c str> {
 }
 
 fn challenge(scheme: &str, realm: &str) -> Vec<String> {
-    vec![format!("{scheme} realm=\"{}\"", realm.replace('\\', "\\\\").replace('"', "\\\""))]
+    vec![format!(
+        "{scheme} realm=\"{}\"",
+        realm.replace('\\', "\\\\").replace('"', "\\\"")
+    )]
 }
 
 /// Takes an access token from `Authorization: Bearer`.
@@ -44,7 +47,10 @@ impl HttpBearerAuth {
 
     /// Names another realm.
     pub fn realm(self, realm: &str) -> Self {
-        Self { realm: Some(realm.to_owned()), ..self }
+        Self {
+            realm: Some(realm.to_owned()),
+            ..self
+        }
     }
 }
 
@@ -62,7 +68,10 @@ impl AuthMethod for HttpBearerAuth {
     }
 
     fn schemes(&self) -> Vec<(String, Value)> {
-        vec![("bearer".to_owned(), json!({ "type": "http", "scheme": "bearer" }))]
+        vec![(
+            "bearer".to_owned(),
+            json!({ "type": "http", "scheme": "bearer" }),
+        )]
     }
 
     fn optional_actions(&self) -> Vec<&str> {
@@ -97,21 +106,34 @@ impl HttpBasicAuth {
 
     /// Names another realm.
     pub fn realm(self, realm: &str) -> Self {
-        Self { realm: Some(realm.to_owned()), ..self }
+        Self {
+            realm: Some(realm.to_owned()),
+            ..self
+        }
     }
 
     /// Has `login` check the name and password.
     pub fn login(self, login: impl PasswordLogin) -> Self {
-        Self { login: Some(Arc::new(login)), ..self }
+        Self {
+            login: Some(Arc::new(login)),
+            ..self
+        }
     }
 }
 
 #[async_trait]
 impl AuthMethod for HttpBasicAuth {
     async fn authenticate(&self, cx: &Context) -> Result<Option<bool>> {
-        let Some(encoded) = credentials(cx, "Basic") else { return Ok(None) };
-        let text = STANDARD.decode(encoded).ok().and_then(|it| String::from_utf8(it).ok());
-        let Some(text) = text.filter(|it| !it.contains('\0')) else { return Ok(Some(false)) };
+        let Some(encoded) = credentials(cx, "Basic") else {
+            return Ok(None);
+        };
+        let text = STANDARD
+            .decode(encoded)
+            .ok()
+            .and_then(|it| String::from_utf8(it).ok());
+        let Some(text) = text.filter(|it| !it.contains('\0')) else {
+            return Ok(Some(false));
+        };
         let (name, password) = text.split_once(':').unwrap_or((&text, ""));
         match &self.login {
             Some(login) => login.login(cx, name, password).await.map(Some),
@@ -124,7 +146,10 @@ impl AuthMethod for HttpBasicAuth {
     }
 
     fn schemes(&self) -> Vec<(String, Value)> {
-        vec![("basic".to_owned(), json!({ "type": "http", "scheme": "basic" }))]
+        vec![(
+            "basic".to_owned(),
+            json!({ "type": "http", "scheme": "basic" }),
+        )]
     }
 
     fn optional_actions(&self) -> Vec<&str> {
@@ -146,7 +171,10 @@ pub struct HttpHeaderAuth {
 impl HttpHeaderAuth {
     /// From `header`, which in config is `X-Api-Key` by default.
     pub fn new(header: &str) -> Self {
-        Self { header: header.to_owned(), optional: Vec::new() }
+        Self {
+            header: header.to_owned(),
+            optional: Vec::new(),
+        }
     }
 }
 
@@ -160,7 +188,10 @@ impl AuthMethod for HttpHeaderAuth {
     }
 
     fn schemes(&self) -> Vec<(String, Value)> {
-        vec![(self.header.clone(), json!({ "type": "apiKey", "in": "header", "name": self.header }))]
+        vec![(
+            self.header.clone(),
+            json!({ "type": "apiKey", "in": "header", "name": self.header }),
+        )]
     }
 
     fn optional_actions(&self) -> Vec<&str> {

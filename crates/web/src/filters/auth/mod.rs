@@ -47,11 +47,17 @@ pub trait AuthMethod: Send + Sync + 'static {
 }
 
 fn is_optional(method: &dyn AuthMethod, action: &str) -> bool {
-    method.optional_actions().iter().any(|pattern| matches_wildcard(pattern, action))
+    method
+        .optional_actions()
+        .iter()
+        .any(|pattern| matches_wildcard(pattern, action))
 }
 
 async fn guard(method: &dyn AuthMethod, cx: &Context, action: &str) -> Result<Option<Response>> {
-    method.secret_params().into_iter().for_each(|name| cx.hide_param(name));
+    method
+        .secret_params()
+        .into_iter()
+        .for_each(|name| cx.hide_param(name));
     let outcome = method.authenticate(cx).await?;
     if outcome == Some(true) || is_optional(method, action) {
         return Ok(None);
@@ -106,5 +112,9 @@ fn borrowed(names: &[String]) -> Vec<&str> {
 
 /// An empty token is wrong without asking, so that it cannot match an account that has none.
 async fn by_token(cx: &Context, token: &str) -> Result<Option<bool>> {
-    Ok(Some(!token.is_empty() && !token.contains('\0') && cx.user().login_by_access_token(token).await?))
+    Ok(Some(
+        !token.is_empty()
+            && !token.contains('\0')
+            && cx.user().login_by_access_token(token).await?,
+    ))
 }

@@ -23,7 +23,10 @@ pub struct QueryParamAuth {
 impl QueryParamAuth {
     /// From `token_param`, which in config is `access-token` by default.
     pub fn new(token_param: &str) -> Self {
-        Self { token_param: token_param.to_owned(), optional: Vec::new() }
+        Self {
+            token_param: token_param.to_owned(),
+            optional: Vec::new(),
+        }
     }
 }
 
@@ -37,7 +40,10 @@ impl AuthMethod for QueryParamAuth {
     }
 
     fn schemes(&self) -> Vec<(String, Value)> {
-        vec![(self.token_param.clone(), json!({ "type": "apiKey", "in": "query", "name": self.token_param }))]
+        vec![(
+            self.token_param.clone(),
+            json!({ "type": "apiKey", "in": "query", "name": self.token_param }),
+        )]
     }
 
     fn optional_actions(&self) -> Vec<&str> {

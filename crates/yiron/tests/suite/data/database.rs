@@ -133,11 +133,18 @@ pub async fn queries<T>(work: impl Future<Output = T>) -> (T, usize) {
 /// The config of a `redis` component with keys of its own, if the suite is given a server.
 pub fn redis() -> Option<yiron::Value> {
     let url = std::env::var("YIRON_TEST_REDIS_URL").ok()?;
-    Some(json!({ "redis": { "url": url, "key_prefix": yiron::security::random_string(12).unwrap() + "[*]" } }))
+    Some(
+        json!({ "redis": { "url": url, "key_prefix": yiron::security::random_string(12).unwrap() + "[*]" } }),
+    )
 }
 
 /// Runs `test` with each of the classes as the component `id`, and with the one for Redis.
-pub async fn with_each(id: &str, classes: &[&str], in_redis: &str, test: impl AsyncFn(&Running, &Db)) {
+pub async fn with_each(
+    id: &str,
+    classes: &[&str],
+    in_redis: &str,
+    test: impl AsyncFn(&Running, &Db),
+) {
     for class in classes.iter().chain(redis().map(|_| &in_redis)) {
         let builder = yiron::builder().migrations(yiron::orm::stores::CacheMigrations);
         let builder = builder.config(json!({ "components": redis().unwrap_or(json!({})) }));

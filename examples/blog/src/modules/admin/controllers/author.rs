@@ -17,7 +17,13 @@ impl Resource for AuthorController {
 
     async fn view_data(&self, cx: &Context, action: &str, data: ViewData) -> Result<ViewData> {
         Ok(match action {
-            "view" => data.with("roles", self.auth_manager.access(Some(&cx.param::<String>("id")?)).await?.assignments()),
+            "view" => data.with(
+                "roles",
+                self.auth_manager
+                    .access(Some(&cx.param::<String>("id")?))
+                    .await?
+                    .assignments(),
+            ),
             _ => data,
         })
     }
@@ -28,7 +34,10 @@ impl AuthorController {
     fn actions() -> Actions {
         let list = ListAction::<Self>::new().filter([Author::ID, Author::NAME, Author::EMAIL]);
         pages::actions::<Self>()
-            .with("index", list.sort(|sort| sort.and(SortAttribute::new(Author::EMAIL))))
+            .with(
+                "index",
+                list.sort(|sort| sort.and(SortAttribute::new(Author::EMAIL))),
+            )
             .with("create", CreateAction::<Self>::new().scenario("invite"))
             .with("update", UpdateAction::<Self>::new().scenario("admin"))
     }

@@ -29,7 +29,9 @@ impl CommentController {
         let mut comment = Comment::find_one(&self.db, id).await?.or_not_found()?;
         comment.is_held = false;
         comment.save_unvalidated(&self.db).await?;
-        cx.session().flash("success", &t!("The comment is published.")).await?;
+        cx.session()
+            .flash("success", &t!("The comment is published."))
+            .await?;
         cx.redirect(route!("index"))
     }
 }

@@ -24,8 +24,18 @@ impl Resource for PostController {
         if action != "create" {
             return Ok(data);
         }
-        let authors = Author::find().order_by_asc(author::Column::Name).all(&self.db).await?;
-        Ok(data.with("authors", &Vec::from_iter(authors.iter().map(|it| json!({ "value": it.id, "label": it.name })))))
+        let authors = Author::find()
+            .order_by_asc(author::Column::Name)
+            .all(&self.db)
+            .await?;
+        Ok(data.with(
+            "authors",
+            &Vec::from_iter(
+                authors
+                    .iter()
+                    .map(|it| json!({ "value": it.id, "label": it.name })),
+            ),
+        ))
     }
 }
 
@@ -33,7 +43,9 @@ impl Resource for PostController {
 impl PostController {
     fn actions() -> Actions {
         let by_author = SortAttribute::new("author.name").asc([("author.name", Direction::Asc)]);
-        let list = ListAction::<Self>::new().search::<PostSearch>().sort(|sort| sort.and(by_author));
+        let list = ListAction::<Self>::new()
+            .search::<PostSearch>()
+            .sort(|sort| sort.and(by_author));
         pages::actions::<Self>()
             .with("index", list.scope(|query| query.inner_join(Post::AUTHOR)))
             .with("create", CreateAction::<Self>::new().scenario("admin"))

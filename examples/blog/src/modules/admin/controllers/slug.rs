@@ -20,11 +20,23 @@ impl Resource for SlugController {
 #[controller]
 impl SlugController {
     fn actions() -> Actions {
-        let rename = UpdateAction::<Self>::new().scenario("rename").return_url("index");
+        let rename = UpdateAction::<Self>::new()
+            .scenario("rename")
+            .return_url("index");
         pages::actions::<Self>()
-            .with("index", ListAction::<Self>::new().filter([Slug::SLUG, Slug::MODEL_CLASS, Slug::STATE]))
+            .with(
+                "index",
+                ListAction::<Self>::new().filter([Slug::SLUG, Slug::MODEL_CLASS, Slug::STATE]),
+            )
             .with("create", CreateAction::<Self>::new().return_url("index"))
-            .with("update", rename.scope(|query| query.filter(Column::State.eq("alias"))))
-            .with("delete", DeleteAction::<Self>::new().scope(|query| query.filter(Column::State.ne("current"))))
+            .with(
+                "update",
+                rename.scope(|query| query.filter(Column::State.eq("alias"))),
+            )
+            .with(
+                "delete",
+                DeleteAction::<Self>::new()
+                    .scope(|query| query.filter(Column::State.ne("current"))),
+            )
     }
 }

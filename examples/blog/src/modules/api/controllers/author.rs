@@ -12,7 +12,12 @@ impl Resource for AuthorController {
     type Record = Author;
 
     /// Authors change their own profile, and admins do the rest.
-    async fn check_access(&self, cx: &Context, action: &str, author: Option<&Author>) -> Result<()> {
+    async fn check_access(
+        &self,
+        cx: &Context,
+        action: &str,
+        author: Option<&Author>,
+    ) -> Result<()> {
         match action {
             "index" | "view" => Ok(()),
             "update" if cx.user().id().await? == author.map(Identity::identity_id) => Ok(()),

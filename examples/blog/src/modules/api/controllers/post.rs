@@ -18,8 +18,15 @@ impl Resource for PostController {
         if cx.user().can("managePost", &json!({})).await? {
             return Ok(query);
         }
-        let own = cx.user().id().await?.map(|id| Where::eq(Column::AuthorId, id));
-        Ok(query.filter(Where::any(own.into_iter().chain([Where::eq(Column::Status, Status::Published)]))))
+        let own = cx
+            .user()
+            .id()
+            .await?
+            .map(|id| Where::eq(Column::AuthorId, id));
+        Ok(query.filter(Where::any(
+            own.into_iter()
+                .chain([Where::eq(Column::Status, Status::Published)]),
+        )))
     }
 
     async fn new_record(&self, cx: &Context) -> Result<Post> {
