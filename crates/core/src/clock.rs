@@ -23,3 +23,8 @@ impl Chore {
         self.0.fetch_update(Relaxed, Relaxed, next).is_ok()
     }
 }
+
+/// The milliseconds since `start`, as the log writes them.
+pub fn millis_since(start: std::time::Instant) -> String {
+    format!("{:.3}", start.elapsed().as_secs_f64() * 1000.0)
+}

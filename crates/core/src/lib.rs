@@ -30,12 +30,15 @@ pub mod log;
 pub mod mail;
 pub mod model;
 pub mod mutex;
+mod opaque;
 pub mod rate_limit;
 pub mod rbac;
 #[cfg(feature = "redis")]
 pub mod redis;
 pub mod security;
 pub mod session;
+#[doc(hidden)]
+pub mod sources;
 pub mod validators;
 mod wildcard;
 

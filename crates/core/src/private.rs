@@ -10,8 +10,9 @@ pub use crate::application::plugin::Plugin;
 pub use crate::class::probe::{Probe, ProbeFallback};
 pub use crate::class::registry::{Extension, Registration};
 pub use crate::class::{Class, ClassBuilder, Component};
-pub use crate::clock::{Chore, millis_after, now_millis};
+pub use crate::clock::{Chore, millis_after, millis_since, now_millis};
 pub use crate::config::files::{data_files, read_data};
+pub use crate::config::listing::Setting;
 pub use crate::config::text::read_text;
 pub use crate::di::{Dependency, Inject, Lifetime, Plan, Provider, Recipe};
 pub use crate::events::behavior::{AnyBehavior, IntoBehavior};
@@ -20,7 +21,7 @@ pub use crate::events::{Behaviors, Event, EventType, Events, Handler, Outcome};
 pub use crate::i18n::extract::scan as scan_messages;
 pub use crate::identity::IdentityClass;
 pub use crate::model::convert::{Lenient, text_of};
-pub use crate::model::definition::{AttributeInfo, Definition, ModelRegistration};
+pub use crate::model::definition::{AttributeInfo, Definition, ModelRegistration, sounds_secret};
 pub use crate::model::derived::{Derived, DerivedFallback};
 pub use crate::model::export::{debug as debug_model, serialize as serialize_model};
 pub use crate::model::state::{AnyModel, ModelState, Related, Slot};
@@ -28,6 +29,8 @@ pub use crate::model::view::{
     CLASS_FIELD, KEY_FIELD, Kind, MODEL_FIELD, ModelClasses, SCENARIO_FIELD, for_view, is_for_view,
 };
 pub use crate::model::{Addressable, Attribute, Form, Model};
+pub use crate::opaque::Opaque;
+pub use crate::sources::{BuiltIn, Library};
 pub use crate::wildcard::matches_wildcard;
 pub use crate::{Error, Result};
 

@@ -14,7 +14,18 @@ use syn::{
 use crate::{place_of, value_of};
 
 pub(crate) fn expand(arguments: TokenStream, block: &mut ItemImpl) -> Result<TokenStream> {
-    let methods = take_actions(block);
+    let is_console = arguments
+        .clone()
+        .into_iter()
+        .any(|it| matches!(it, proc_macro2::TokenTree::Ident(word) if word == "console"));
+    let methods = take_actions(
+        block,
+        if is_console {
+            &["default", "inject", "option", "doc"]
+        } else {
+            &["default", "inject"]
+        },
+    );
     let ty = &block.self_ty;
     if block.trait_.is_some() || !block.generics.params.is_empty() {
         return Err(Error::new_spanned(
@@ -30,6 +41,15 @@ pub(crate) fn expand(arguments: TokenStream, block: &mut ItemImpl) -> Result<Tok
             ty,
             "this controller has no action; mark a method with `#[action]`",
         ));
+    }
+    if is_console {
+        if standalone.is_some() {
+            return Err(Error::new_spanned(
+                ty,
+                "a console controller has only `#[action]` methods, and no `actions()`",
+            ));
+        }
+        return crate::command::expand(arguments, block, &methods, behaviors);
     }
     // Standalone actions are not known until boot.
     let ids: Option<Vec<String>> = standalone
@@ -72,7 +92,7 @@ fn list(block: &ItemImpl, name: &str, output: &str) -> Result<Option<TokenStream
 }
 
 /// Copies of the `#[action]` methods. The block keeps them without this macro's attributes.
-fn take_actions(block: &mut ItemImpl) -> Vec<ImplItemFn> {
+fn take_actions(block: &mut ItemImpl, of_parameters: &[&str]) -> Vec<ImplItemFn> {
     let is_action = |attribute: &syn::Attribute| {
         attribute
             .path()
@@ -86,13 +106,15 @@ fn take_actions(block: &mut ItemImpl) -> Vec<ImplItemFn> {
             && method.attrs.iter().any(is_action)
         {
             let mut action = method.clone();
-            action.attrs.retain(is_action);
+            action
+                .attrs
+                .retain(|it| is_action(it) || it.path().is_ident("doc"));
             actions.push(action);
             method.attrs.retain(|attribute| !is_action(attribute));
             for input in &mut method.sig.inputs {
                 if let FnArg::Typed(input) = input {
                     input.attrs.retain(|attribute| {
-                        !["default", "inject"]
+                        !of_parameters
                             .iter()
                             .any(|name| attribute.path().is_ident(name))
                     });
@@ -103,23 +125,32 @@ fn take_actions(block: &mut ItemImpl) -> Vec<ImplItemFn> {
     actions
 }
 
-fn action_id(method: &ImplItemFn) -> String {
+pub(crate) fn action_id(method: &ImplItemFn) -> String {
     method.sig.ident.unraw().to_string().replace('_', "-")
+}
+
+pub(crate) fn default_action(
+    option: &syn::meta::ParseNestedMeta,
+    ids: Option<&[String]>,
+) -> Result<TokenStream> {
+    let id: LitStr = option.value()?.parse()?;
+    match ids.filter(|ids| !ids.contains(&id.value())) {
+        Some(ids) => Err(Error::new_spanned(
+            id,
+            format!(
+                "there is no such action; this controller has `{}`",
+                ids.join("`, `")
+            ),
+        )),
+        None => Ok(quote!(.default_action(#id))),
+    }
 }
 
 fn options(arguments: TokenStream, ids: Option<&[String]>) -> Result<Vec<TokenStream>> {
     let mut calls = Vec::new();
     let parser = syn::meta::parser(|option| {
         if option.path.is_ident("default_action") {
-            let id: LitStr = option.value()?.parse()?;
-            if let Some(ids) = ids.filter(|ids| !ids.contains(&id.value())) {
-                let message = format!(
-                    "there is no such action; this controller has `{}`",
-                    ids.join("`, `")
-                );
-                return Err(Error::new_spanned(id, message));
-            }
-            calls.push(quote!(.default_action(#id)));
+            calls.push(default_action(&option, ids)?);
         } else if option.path.is_ident("layout") {
             calls.push(match option.value()?.parse()? {
                 Lit::Str(name) => quote!(.layout(::core::option::Option::Some(#name))),
@@ -137,9 +168,9 @@ fn options(arguments: TokenStream, ids: Option<&[String]>) -> Result<Vec<TokenSt
             let is_checked: LitBool = option.value()?.parse()?;
             calls.push(quote!(.csrf(::core::option::Option::None, #is_checked)));
         } else {
-            return Err(
-                option.error("`#[controller]` takes `default_action`, `layout`, `csrf` and `rest`")
-            );
+            return Err(option.error(
+                "`#[controller]` takes `default_action`, `layout`, `csrf`, `rest` and `console`",
+            ));
         }
         Ok(())
     });
@@ -147,24 +178,7 @@ fn options(arguments: TokenStream, ids: Option<&[String]>) -> Result<Vec<TokenSt
     Ok(calls)
 }
 
-/// The call that adds one action to the controller's class.
-fn action(ty: &Type, method: &ImplItemFn) -> Result<TokenStream> {
-    let signature = &method.sig;
-    let (id, mut csrf) = (action_id(method), None);
-    for attribute in method
-        .attrs
-        .iter()
-        .filter(|it| !matches!(it.meta, syn::Meta::Path(_)))
-    {
-        attribute.parse_nested_meta(|option| {
-            if !option.path.is_ident("csrf") {
-                return Err(option.error("`#[action]` takes only `csrf`"));
-            }
-            let is_checked: LitBool = option.value()?.parse()?;
-            csrf = Some(quote!(.csrf(::core::option::Option::Some(#id), #is_checked)));
-            Ok(())
-        })?;
-    }
+pub(crate) fn check_signature(signature: &syn::Signature) -> Result<()> {
     if signature.asyncness.is_none() {
         return Err(Error::new_spanned(
             signature.fn_token,
@@ -189,6 +203,29 @@ fn action(ty: &Type, method: &ImplItemFn) -> Result<TokenStream> {
             "an action takes `&self`: one controller serves many requests at once",
         ));
     }
+
+    Ok(())
+}
+
+/// The call that adds one action to the controller's class.
+fn action(ty: &Type, method: &ImplItemFn) -> Result<TokenStream> {
+    let signature = &method.sig;
+    let (id, mut csrf) = (action_id(method), None);
+    for attribute in method
+        .attrs
+        .iter()
+        .filter(|it| matches!(it.meta, syn::Meta::List(_)) && !it.path().is_ident("doc"))
+    {
+        attribute.parse_nested_meta(|option| {
+            if !option.path.is_ident("csrf") {
+                return Err(option.error("`#[action]` takes only `csrf`"));
+            }
+            let is_checked: LitBool = option.value()?.parse()?;
+            csrf = Some(quote!(.csrf(::core::option::Option::Some(#id), #is_checked)));
+            Ok(())
+        })?;
+    }
+    check_signature(signature)?;
 
     let [controller, cx, services, plan] =
         ["controller", "cx", "services", "plan"].map(|name| Ident::new(name, Span::mixed_site()));
@@ -229,7 +266,7 @@ fn action(ty: &Type, method: &ImplItemFn) -> Result<TokenStream> {
 }
 
 /// The recipe of a parameter marked `#[inject]` or `#[inject("id")]`.
-fn service(input: &PatType, plan: &Ident) -> Result<Option<TokenStream>> {
+pub(crate) fn service(input: &PatType, plan: &Ident) -> Result<Option<TokenStream>> {
     let Some(attribute) = input
         .attrs
         .iter()

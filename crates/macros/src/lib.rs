@@ -4,8 +4,10 @@
 //! through `::yiron::__private`.
 
 mod attributes;
+mod command;
 mod component;
 mod controller;
+mod embed;
 mod field;
 mod form;
 mod handler;
@@ -52,7 +54,10 @@ pub fn component(input: TokenStream) -> TokenStream {
 /// `#[controller(default_action = "list", layout = "print")]` changes the defaults, and
 /// `layout = false` turns the layout off. `csrf = false` there or in `#[action(...)]` turns the CSRF
 /// check off. A `fn behaviors() -> Behaviors` lists its filters, and a
-/// `fn actions() -> Actions` its standalone actions.
+/// `fn actions() -> Actions` its standalone actions. `#[controller(rest)]` makes it answer with data.
+///
+/// With `#[controller(console)]` its actions are commands. They take `&Console`, arguments, and
+/// parameters marked `#[option]`, and their doc comments are their help.
 #[proc_macro_attribute]
 pub fn controller(arguments: TokenStream, item: TokenStream) -> TokenStream {
     attribute(
@@ -123,6 +128,14 @@ pub fn record(arguments: TokenStream, item: TokenStream) -> TokenStream {
         "`#[record]` goes on the `Model` struct of an entity",
         record::expand,
     )
+}
+
+#[doc(hidden)]
+#[proc_macro]
+pub fn crate_files(input: TokenStream) -> TokenStream {
+    embed::expand(input.into())
+        .unwrap_or_else(syn::Error::into_compile_error)
+        .into()
 }
 
 /// Runs an attribute macro. `expand` strips its helper attributes from the item, which is emitted

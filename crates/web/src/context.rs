@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::sync::{Arc, Weak};
+use yiron_core::__private::Opaque;
 
 use parking_lot::Mutex;
 use serde::de::DeserializeOwned;
@@ -26,7 +27,9 @@ use crate::user::status::UserCell;
 #[derive(Clone)]
 pub struct Context(Arc<Inner>);
 
-struct Inner {
+type Inner = Opaque<Parts>;
+
+struct Parts {
     site: Site,
     id: u64,
     request: Request,
@@ -60,6 +63,8 @@ impl WeakContext {
 #[derive(Default)]
 pub(crate) struct State {
     pub(crate) endpoint: Option<Arc<Endpoint>>,
+    /// The action that the request led to, which an error does not take back.
+    pub(crate) route_run: Option<Arc<Endpoint>>,
     pub(crate) params: Arc<Map<String, Value>>,
     pub(crate) error: Option<Arc<Error>>,
     pub(crate) media_type: Option<Accepted>,
@@ -89,14 +94,16 @@ pub(crate) struct State {
 
 impl Context {
     pub(crate) fn new(site: Site, id: u64, request: Request) -> Self {
-        Self(Arc::new_cyclic(|own: &Weak<Inner>| Inner {
-            site,
-            id,
-            request,
-            scope: Scope::of_owner(own.clone()),
-            session: SessionCell::default(),
-            user: UserCell::default(),
-            state: Mutex::default(),
+        Self(Arc::new_cyclic(|own: &Weak<Inner>| {
+            Opaque::new(Parts {
+                site,
+                id,
+                request,
+                scope: Scope::of_owner(own.clone()),
+                session: SessionCell::default(),
+                user: UserCell::default(),
+                state: Mutex::default(),
+            })
         }))
     }
 

@@ -22,6 +22,8 @@ pub mod request;
 pub mod response;
 pub mod server;
 pub mod session;
+#[doc(hidden)]
+pub mod tools;
 pub mod url;
 pub mod user;
 pub mod views;
@@ -38,11 +40,12 @@ pub mod __private {
     pub use crate::assets::bundle::Embedded;
     pub use crate::controllers::action::{ActionSource, Planned};
     pub use crate::controllers::class::{ControllerClass, ViewUse, inline_action};
+    pub use crate::controllers::mount::{check_id, conventional_id};
     pub use crate::controllers::rest::{RestOperation, usual_verbs};
-    pub use crate::plugin::WebPlugin;
+    pub use crate::plugin::{WebPlugin, all_modules};
     pub use crate::request::bind::bind;
     pub use crate::response::IntoResponse;
-    pub use crate::url::addresses::Address;
+    pub use crate::url::addresses::{Address, actions, rules};
 
     /// App data by which the test kit says that a request came over TLS.
     pub struct OverTls;

@@ -175,7 +175,7 @@ impl Plugin for WebPlugin {
 }
 
 /// `module` and every module below it, each before its own.
-pub(crate) fn all_modules(module: &ModuleHandle) -> Vec<ModuleHandle> {
+pub fn all_modules(module: &ModuleHandle) -> Vec<ModuleHandle> {
     std::iter::once(module.clone())
         .chain(module.modules().iter().flat_map(all_modules))
         .collect()

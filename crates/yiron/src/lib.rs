@@ -59,6 +59,11 @@ pub mod web {
     };
 }
 
+/// Console controllers: the terminal, and the events of a command.
+pub mod console {
+    pub use yiron_console::{AfterCommand, BeforeCommand, Color, Console, Progress, Run};
+}
+
 /// The built-in validators, and the trait for your own. Inside [`rules!`] they need no import.
 pub mod validators {
     pub use yiron_core::validators::*;
@@ -120,10 +125,9 @@ pub mod crud {
 pub mod prelude {
     pub use std::sync::Arc;
 
-    pub use yiron_console::Run;
-
     pub use crate::application::{Bootstrap, Module};
     pub use crate::class::{Component, Init};
+    pub use crate::console::{Console, Run};
     pub use crate::crud::Resource;
     pub use crate::data::{Pagination, Sort};
     pub use crate::di::{Definition, Lifetime};
@@ -156,23 +160,53 @@ pub fn builder() -> AppBuilder {
     let builder = AppBuilder::default()
         .class::<slug::rules::CompositeSlugUrlRule>()
         .class::<crud::OpenApiController>();
+    #[cfg(feature = "debug")]
+    let builder = yiron_debug::install(builder);
+    #[cfg(feature = "gii")]
+    let builder = yiron_gii::install(builder);
     builder
         .plugin(yiron_web::__private::WebPlugin)
         .plugin(yiron_orm::__private::OrmPlugin)
+        .plugin(__private::console::ConsolePlugin)
 }
 
 /// A builder for the calling crate, which reads that crate's `config/` and `.env`.
 ///
 /// The application's controllers are those in the module `controllers` beside the call.
+///
+/// A release build takes in the crate's `config`, `views`, `assets`, `web`, `messages`, `mail`, `themes`
+/// and `fixtures`. `app!(embed = ["dist"])` adds further folders.
 #[macro_export]
 macro_rules! app {
-    () => {
+    ($(embed = [$($folder:literal),* $(,)?])?) => {
         $crate::builder().package(
             ::core::module_path!(),
             ::core::env!("CARGO_PKG_VERSION"),
             ::core::env!("CARGO_MANIFEST_DIR"),
+            $crate::__files!($($($folder),*)?),
         )
     };
+}
+
+/// Builds the views and other files of a library crate into release executables, as [`app!`] does
+/// for an application. A module that ships as a crate calls it once, perhaps with further folders.
+#[macro_export]
+macro_rules! embed {
+    ($($folder:literal),* $(,)?) => {
+        $crate::__private::inventory::submit!($crate::__private::Library(::core::env!("CARGO_MANIFEST_DIR"), $crate::__files!($($folder),*)));
+    };
+}
+
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __files {
+    ($($folder:literal),*) => {{
+        #[cfg(debug_assertions)]
+        const FILES: &[$crate::__private::BuiltIn] = &[];
+        #[cfg(not(debug_assertions))]
+        const FILES: &[$crate::__private::BuiltIn] = $crate::__private::crate_files!($($folder),*);
+        FILES
+    }};
 }
 
 /// Lists the rules of a model: `rules![[title, body] => required(), title => string().max(255)]`.
@@ -214,8 +248,10 @@ macro_rules! migrations {
 
 #[doc(hidden)]
 pub mod __private {
+    pub use yiron_console::__private::console;
     pub use yiron_core::__private::*;
     pub use yiron_core::attribute_list;
+    pub use yiron_macros::crate_files;
     pub use yiron_orm::__private as orm;
     pub use yiron_web::__private as web;
 }

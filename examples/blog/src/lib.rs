@@ -1,5 +1,6 @@
 //! A multi-author blog, the example application of Yiron.
 
+mod commands;
 mod controllers;
 mod fixtures;
 mod models;

@@ -2,153 +2,237 @@
 
 use std::sync::Arc;
 
-use clap::{Arg, ArgMatches, Command};
-use yiron_core::application::Application;
-use yiron_core::{Error, Result};
+use yiron_core::Result;
+use yiron_macros::{Component, controller};
 use yiron_orm::migrations::MigrationRunner;
 
-use super::{confirm, say, text};
+use super::insist;
+use crate::Console;
+use crate::arguments::Usage;
 
-/// A number above 0, or `all`.
-fn limit(default: &'static str) -> Arg {
-    let parse = |text: &str| match text {
-        "all" => Ok(usize::MAX),
-        _ => text
-            .parse()
-            .ok()
-            .filter(|count| *count > 0)
-            .ok_or("expected a number above 0, or `all`"),
-    };
-    Arg::new("limit")
-        .value_parser(parse)
-        .default_value(default)
-        .help("How many, or `all`")
+const NONE_NEW: &str = "There are no new migrations.";
+const NONE_APPLIED: &str = "No migration is applied.";
+
+#[derive(Component)]
+struct MigrateController;
+
+#[controller(console, bootstrap = false, default_action = "up")]
+impl MigrateController {
+    /// Applies the new migrations.
+    #[action]
+    async fn up(
+        &self,
+        console: &Console,
+        /// How many, or `all`
+        #[default("all")]
+        limit: String,
+        /// The id of the connection
+        #[option]
+        #[default("db")]
+        db: String,
+    ) -> Result<()> {
+        if runner(console, &db)
+            .await?
+            .up(Some(count(&limit)?), |name| report(console, name, true))
+            .await?
+            == 0
+        {
+            console.say(NONE_NEW);
+        }
+        Ok(())
+    }
+
+    /// Reverts the last migrations.
+    #[action]
+    async fn down(
+        &self,
+        console: &Console,
+        /// How many, or `all`
+        #[default("1")]
+        limit: String,
+        /// The id of the connection
+        #[option]
+        #[default("db")]
+        db: String,
+    ) -> Result<()> {
+        revert(console, count(&limit)?, &db, false).await
+    }
+
+    /// Reverts the last migrations and applies them again.
+    #[action]
+    async fn redo(
+        &self,
+        console: &Console,
+        /// How many, or `all`
+        #[default("1")]
+        limit: String,
+        /// The id of the connection
+        #[option]
+        #[default("db")]
+        db: String,
+    ) -> Result<()> {
+        revert(console, count(&limit)?, &db, true).await
+    }
+
+    /// Lists the applied migrations.
+    #[action]
+    async fn history(
+        &self,
+        console: &Console,
+        /// How many, or `all`
+        #[default("10")]
+        limit: String,
+        /// The id of the connection
+        #[option]
+        #[default("db")]
+        db: String,
+    ) -> Result<()> {
+        let applied = runner(console, &db).await?.history().await?;
+        list(
+            console,
+            applied
+                .iter()
+                .map(|it| format!("{}  {}", it.time, it.name))
+                .collect(),
+            &limit,
+            NONE_APPLIED,
+        )
+    }
+
+    /// Lists the migrations that are not applied.
+    #[allow(
+        clippy::new_ret_no_self,
+        clippy::wrong_self_convention,
+        reason = "it is the name of the command"
+    )]
+    #[action]
+    async fn new(
+        &self,
+        console: &Console,
+        /// How many, or `all`
+        #[default("10")]
+        limit: String,
+        /// The id of the connection
+        #[option]
+        #[default("db")]
+        db: String,
+    ) -> Result<()> {
+        list(
+            console,
+            runner(console, &db).await?.pending().await?,
+            &limit,
+            NONE_NEW,
+        )
+    }
+
+    /// Sets the history to a migration without running any.
+    #[action]
+    async fn mark(
+        &self,
+        console: &Console,
+        /// Its name or a part of that; 0 for none
+        name: String,
+        /// The id of the connection
+        #[option]
+        #[default("db")]
+        db: String,
+    ) -> Result<()> {
+        let runner = runner(console, &db).await?;
+        insist(
+            console,
+            &format!("Set the history to `{name}`, and leave the schema as it is?"),
+        )?;
+        console.say(format!(
+            "Lines of the history that changed: {}",
+            runner.mark(&name).await?
+        ));
+        Ok(())
+    }
+
+    /// Writes a new, empty migration.
+    #[action]
+    async fn create(
+        &self,
+        console: &Console,
+        /// Such as create_post
+        name: String,
+    ) -> Result<()> {
+        let created = runner(console, "db").await?.create(&name)?;
+        console.say(format!("Created {}", created.path.display()));
+        if !created.is_registered {
+            console.say(format!(
+                "Declare `mod {0};` and list `{0}` in `yiron::migrations![...]`.",
+                created.name
+            ));
+        }
+        Ok(())
+    }
 }
 
-pub(crate) fn commands() -> Vec<Command> {
-    let db = Arg::new("db")
-        .long("db")
-        .default_value("db")
-        .help("The id of the connection");
-    let command = |name, about: &'static str, argument| {
-        Command::new(name).about(about).args([argument, db.clone()])
-    };
-    let name = |help: &'static str| Arg::new("name").required(true).help(help);
-    vec![
-        command("migrate/up", "Applies the new migrations", limit("all")).visible_alias("migrate"),
-        command("migrate/down", "Reverts the last migrations", limit("1")),
-        command(
-            "migrate/redo",
-            "Reverts the last migrations and applies them again",
-            limit("1"),
-        ),
-        command(
-            "migrate/history",
-            "Lists the applied migrations",
-            limit("10"),
-        ),
-        command(
-            "migrate/new",
-            "Lists the migrations that are not applied",
-            limit("10"),
-        ),
-        command(
-            "migrate/mark",
-            "Sets the history to a migration without running any",
-            name("Its name or a part of that; 0 for none"),
-        ),
-        Command::new("migrate/create")
-            .about("Writes a new migration")
-            .arg(name("Such as create_post")),
-    ]
+async fn runner(console: &Console, db: &str) -> Result<MigrationRunner> {
+    console
+        .app()
+        .resolve::<Arc<MigrationRunner>>()
+        .await?
+        .on(db)
+        .await
 }
 
-fn report(name: &str, is_up: bool) {
-    say(&format!(
+fn count(limit: &str) -> Result<usize> {
+    let count = if limit == "all" {
+        Some(usize::MAX)
+    } else {
+        limit.parse().ok().filter(|count| *count > 0)
+    };
+    Ok(count.ok_or_else(|| Usage("the limit is a number above 0, or `all`".to_owned()))?)
+}
+
+fn report(console: &Console, name: &str, is_up: bool) {
+    console.say(format!(
         "{} {name}",
         if is_up { "Applied" } else { "Reverted" }
     ));
 }
 
-fn list(lines: Vec<String>, limit: usize, if_none: &str) {
-    lines.iter().take(limit).for_each(|line| say(line));
+fn list(console: &Console, lines: Vec<String>, limit: &str, if_none: &str) -> Result<()> {
+    let limit = count(limit)?;
+    lines.iter().take(limit).for_each(|line| console.say(line));
     match lines.len() {
-        0 => say(if_none),
-        count if count > limit => say(&format!("... and {} more", count - limit)),
+        0 => console.say(if_none),
+        count if count > limit => console.say(format!("... and {} more", count - limit)),
         _ => {}
     }
+    Ok(())
 }
 
-const NONE_NEW: &str = "There are no new migrations.";
-const NONE_APPLIED: &str = "No migration is applied.";
-
-pub(crate) async fn run(app: &Application, action: &str, arguments: &ArgMatches) -> Result<()> {
-    let runner = app.resolve::<Arc<MigrationRunner>>().await?;
-    if action == "create" {
-        let created = runner.create(text(arguments, "name"))?;
-        say(&format!("Created {}", created.path.display()));
-        if !created.is_registered {
-            say(&format!(
-                "Declare `mod {0};` and list `{0}` in `yiron::migrations![...]`.",
-                created.name
-            ));
-        }
+async fn revert(console: &Console, limit: usize, db: &str, applies_again: bool) -> Result<()> {
+    let runner = runner(console, db).await?;
+    let names: Vec<_> = runner
+        .history()
+        .await?
+        .into_iter()
+        .take(limit)
+        .map(|it| it.name)
+        .collect();
+    if names.is_empty() {
+        console.say(NONE_APPLIED);
         return Ok(());
     }
-    let runner = runner.on(text(arguments, "db")).await?;
-    if action == "mark" {
-        let name = text(arguments, "name");
-        confirm(
-            arguments,
-            &format!("Set the history to `{name}`, and leave the schema as it is?"),
-        )?;
-        say(&format!(
-            "Lines of the history that changed: {}",
-            runner.mark(name).await?
-        ));
-        return Ok(());
-    }
-    let limit = *arguments
-        .get_one("limit")
-        .ok_or_else(|| Error::internal("no limit"))?;
-    match action {
-        "up" => {
-            if runner.up(Some(limit), |name| report(name, true)).await? == 0 {
-                say(NONE_NEW);
-            }
+    insist(
+        console,
+        &format!("Revert {}? Data may be lost.", names.join(", ")),
+    )?;
+    match applies_again {
+        true => {
+            runner
+                .redo(names.len(), |name, is_up| report(console, name, is_up))
+                .await
         }
-        "new" => list(runner.pending().await?, limit, NONE_NEW),
-        "history" => {
-            let lines = runner.history().await?.into_iter();
-            list(
-                lines
-                    .map(|it| format!("{}  {}", it.time, it.name))
-                    .collect(),
-                limit,
-                NONE_APPLIED,
-            );
-        }
-        _ => {
-            let names: Vec<_> = runner
-                .history()
-                .await?
-                .into_iter()
-                .take(limit)
-                .map(|it| it.name)
-                .collect();
-            if names.is_empty() {
-                say(NONE_APPLIED);
-                return Ok(());
-            }
-            confirm(
-                arguments,
-                &format!("Revert {}? Data may be lost.", names.join(", ")),
-            )?;
-            match action {
-                "down" => runner.down(names.len(), |name| report(name, false)).await?,
-                _ => runner.redo(names.len(), report).await?,
-            };
+        false => {
+            runner
+                .down(names.len(), |name| report(console, name, false))
+                .await
         }
     }
-    Ok(())
+    .map(drop)
 }

@@ -1,44 +1,28 @@
-//! The built-in commands.
+//! The built-in commands. An application's own controller with the same id takes the place of one.
 
-pub(crate) mod check;
-pub(crate) mod fixture;
-pub(crate) mod message;
-pub(crate) mod migrate;
-pub(crate) mod rbac;
-pub(crate) mod route;
-pub(crate) mod serve;
+mod cache;
+mod check;
+mod config;
+mod fixture;
+mod help;
+mod message;
+mod migrate;
+mod rbac;
+mod route;
+mod serve;
 
-use std::io::Write;
-
-use clap::ArgMatches;
 use yiron_core::{Error, Result};
 
-/// Prints a line. Unlike `println!`, it does not panic when the reader has gone.
-fn say(line: &str) {
-    writeln!(std::io::stdout(), "{line}").ok();
-}
-
-pub(crate) fn complain(line: &str) {
-    writeln!(std::io::stderr(), "{line}").ok();
-}
-
-/// The text of an argument that is required or has a default.
-fn text<'a>(arguments: &'a ArgMatches, name: &str) -> &'a str {
-    arguments.get_one::<String>(name).map_or("", String::as_str)
-}
-
 /// Asks before something that cannot be undone. Any answer but yes, or none, is an error.
-fn confirm(arguments: &ArgMatches, question: &str) -> Result<()> {
-    if arguments.get_one("interactive") == Some(&false) {
-        return Ok(());
-    }
-    write!(std::io::stderr(), "{question} [y/N] ").ok();
-    let mut answer = String::new();
-    std::io::stdin().read_line(&mut answer)?;
-    match answer.trim().to_lowercase().as_str() {
-        "y" | "yes" => Ok(()),
-        _ => Err(Error::internal(
-            "nothing was changed; answer `y`, or pass --interactive=0",
-        )),
+fn insist(console: &crate::Console, question: &str) -> Result<()> {
+    let refused = || Error::bad_request("nothing was changed; answer `y`, or pass --interactive=0");
+    console.confirm(question)?.then_some(()).ok_or_else(refused)
+}
+
+/// A list that must not be empty.
+fn some<'n>(names: &'n [String], what: &str) -> Result<Vec<&'n str>> {
+    match names {
+        [] => Err(crate::arguments::Usage(format!("name {what}")).into()),
+        _ => Ok(names.iter().map(String::as_str).collect()),
     }
 }

@@ -1,66 +1,86 @@
 //! `rbac/*`.
 
-use clap::{Arg, ArgMatches, Command};
+use std::sync::Arc;
+
 use yiron_core::Result;
-use yiron_core::application::Application;
 use yiron_core::rbac::{AuthManager, ItemKind};
+use yiron_macros::{Component, controller};
 
-use super::{say, text};
+use crate::Console;
 
-pub(crate) fn commands() -> Vec<Command> {
-    let arguments = [
-        Arg::new("item").required(true).help("A role or permission"),
-        Arg::new("user").required(true).help("The id of the user"),
-    ];
-    vec![
-        Command::new("rbac/assign")
-            .about("Gives a user a role or permission")
-            .args(arguments.clone()),
-        Command::new("rbac/revoke")
-            .about("Takes a role or permission from a user")
-            .args(arguments),
-        Command::new("rbac/list")
-            .about("Lists the roles and permissions, with their children and users"),
-    ]
+#[derive(Component)]
+struct RbacController;
+
+async fn manager(console: &Console) -> Result<Arc<AuthManager>> {
+    console.app().get("auth_manager").await
 }
 
-pub(crate) async fn run(app: &Application, action: &str, arguments: &ArgMatches) -> Result<()> {
-    app.start().await?;
-    let manager = app.get::<AuthManager>("auth_manager").await?;
-    if action == "list" {
-        return list(&manager).await;
+#[controller(console, default_action = "list")]
+impl RbacController {
+    /// Gives a user a role or permission.
+    #[action]
+    async fn assign(
+        &self,
+        console: &Console,
+        /// A role or permission
+        item: String,
+        /// The id of the user
+        user: String,
+    ) -> Result<()> {
+        let is_new = manager(console).await?.assign(&item, &user).await?;
+        console.say(format!(
+            "User {user} {} {item}.",
+            if is_new { "now has" } else { "already has" }
+        ));
+        Ok(())
     }
-    let (item, user) = (text(arguments, "item"), text(arguments, "user"));
-    let result = match action {
-        "assign" if manager.assign(item, user).await? => "now has",
-        "assign" => "already has",
-        _ if manager.revoke(item, user).await? => "no longer has",
-        _ => "did not have",
-    };
-    say(&format!("User {user} {result} {item}."));
-    Ok(())
-}
 
-async fn list(manager: &AuthManager) -> Result<()> {
-    for item in manager.hierarchy().await?.items() {
-        let mut line = format!(
-            "{} {}",
-            if item.kind == ItemKind::Role {
-                "role"
+    /// Takes a role or permission from a user.
+    #[action]
+    async fn revoke(
+        &self,
+        console: &Console,
+        /// A role or permission
+        item: String,
+        /// The id of the user
+        user: String,
+    ) -> Result<()> {
+        let had_it = manager(console).await?.revoke(&item, &user).await?;
+        console.say(format!(
+            "User {user} {} {item}.",
+            if had_it {
+                "no longer has"
             } else {
-                "permission"
-            },
-            item.name
-        );
-        let details = [
-            ("if", Vec::from_iter(item.rule_name.clone())),
-            ("contains", item.children.iter().cloned().collect()),
-            ("assigned to", manager.user_ids(&item.name).await?),
-        ];
-        for (words, names) in details.iter().filter(|(_, names)| !names.is_empty()) {
-            line += &format!("; {words} {}", names.join(", "));
-        }
-        say(&line);
+                "did not have"
+            }
+        ));
+        Ok(())
     }
-    Ok(())
+
+    /// Lists the roles and permissions, with their children and users.
+    #[action]
+    async fn list(&self, console: &Console) -> Result<()> {
+        let manager = manager(console).await?;
+        for item in manager.hierarchy().await?.items() {
+            let mut line = format!(
+                "{} {}",
+                if item.kind == ItemKind::Role {
+                    "role"
+                } else {
+                    "permission"
+                },
+                item.name
+            );
+            let details = [
+                ("if", Vec::from_iter(item.rule_name.clone())),
+                ("contains", item.children.iter().cloned().collect()),
+                ("assigned to", manager.user_ids(&item.name).await?),
+            ];
+            for (words, names) in details.iter().filter(|(_, names)| !names.is_empty()) {
+                line += &format!("; {words} {}", names.join(", "));
+            }
+            console.say(line);
+        }
+        Ok(())
+    }
 }

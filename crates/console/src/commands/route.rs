@@ -1,27 +1,58 @@
-//! `route/parse`.
+//! `route/*`.
 
-use clap::{Arg, ArgMatches, Command};
-use yiron_core::application::Application;
-use yiron_core::{Error, Result};
+use yiron_core::Error;
+use yiron_core::Result;
+use yiron_macros::{Component, controller};
+use yiron_web::__private::{actions, rules};
 use yiron_web::server::Site;
 use yiron_web::url::Resolution;
 
-pub(crate) fn command() -> Command {
-    Command::new("route/parse")
-        .about("Prints the route that a GET of a URL would run")
-        .arg(
-            Arg::new("url")
-                .required(true)
-                .help("A path such as /posts/2, or a full URL"),
-        )
-}
+use crate::Console;
 
-pub(crate) async fn run(app: &Application, arguments: &ArgMatches) -> Result<()> {
-    let url = super::text(arguments, "url");
-    match Site::new(app).await?.resolve(url).await? {
-        Resolution::Route(route) => super::say(&route.to_string()),
-        Resolution::Redirect(status, to) => super::say(&format!("{status} {to}")),
-        _ => return Err(Error::new(404, format!("no action answers to {url}"))),
+#[derive(Component)]
+struct RouteController;
+
+#[controller(console, bootstrap = false, default_action = "list")]
+impl RouteController {
+    /// Lists the actions, and the URL rules in the order they are tried.
+    #[action]
+    async fn list(&self, console: &Console) {
+        let app = console.app();
+        console.table(
+            ["Route", "Parameters", "Controller"],
+            actions(app)
+                .into_iter()
+                .map(|(route, params, class)| [route, params.join(", "), class]),
+        );
+        console.say("");
+        let rows = rules(app).into_iter().map(|rule| {
+            let start = if rule.route.is_empty() || rule.pattern.contains("//") {
+                ""
+            } else {
+                "/"
+            };
+            [
+                format!("{start}{}{}", rule.pattern, rule.suffix),
+                Vec::from_iter(rule.verbs.iter().map(|it| it.as_str())).join(", "),
+                rule.route,
+            ]
+        });
+        console.table(["Rule", "Methods", "Route"], rows);
     }
-    Ok(())
+
+    /// Prints the route that a GET of a URL would run.
+    #[action]
+    async fn parse(
+        &self,
+        console: &Console,
+        /// A path such as /posts/2, or a full URL
+        url: String,
+    ) -> Result<()> {
+        match Site::new(console.app()).await?.resolve(&url).await? {
+            Resolution::Route(route) => console.say(route),
+            Resolution::Redirect(status, to) => console.say(format!("{status} {to}")),
+            _ => return Err(Error::new(404, format!("no action answers to {url}"))),
+        }
+        Ok(())
+    }
 }

@@ -1,40 +1,47 @@
 //! `serve`.
 
-use clap::{Arg, ArgMatches, Command, value_parser};
 use yiron_core::Result;
-use yiron_core::application::Application;
+use yiron_macros::{Component, controller};
 use yiron_web::server::Site;
 
-pub(crate) fn command() -> Command {
-    Command::new("serve")
-        .about("Serves the application over HTTP")
-        .arg(
-            Arg::new("host")
-                .long("host")
-                .help("The address to listen on, in place of server.host"),
-        )
-        .arg(
-            Arg::new("port")
-                .long("port")
-                .value_parser(value_parser!(u16))
-                .help("The port, in place of server.port; 0 takes a free one"),
-        )
-}
+use crate::Console;
 
-pub(crate) async fn run(app: &Application, arguments: &ArgMatches) -> Result<()> {
-    let (host, port) = (
-        arguments.get_one::<String>("host"),
-        arguments.get_one("port").copied(),
-    );
-    let home = app.aliases().get("@web/")?;
-    let announce = |address| {
-        super::say(&format!(
-            "{} is listening on http://{address}{home}",
-            app.name()
-        ))
-    };
-    Site::new(app)
-        .await?
-        .serve(host.map(String::as_str), port, announce)
-        .await
+#[derive(Component)]
+struct ServeController;
+
+#[controller(console)]
+impl ServeController {
+    /// Serves the application over HTTP.
+    #[action]
+    async fn index(
+        &self,
+        console: &Console,
+        /// The address to listen on, in place of server.host
+        #[option]
+        host: Option<String>,
+        /// The port, in place of server.port; 0 takes a free one
+        #[option(short = 'p')]
+        port: Option<u16>,
+        /// Ends at once when standard input closes, as it does when a parent process dies
+        #[option]
+        attached: bool,
+    ) -> Result<()> {
+        if attached {
+            std::thread::spawn(|| {
+                std::io::copy(&mut std::io::stdin(), &mut std::io::sink()).ok();
+                std::process::exit(0)
+            });
+        }
+        let (app, home) = (console.app(), console.app().aliases().get("@web/")?);
+        let announce = |address| {
+            console.say(format!(
+                "{} is listening on http://{address}{home}",
+                app.name()
+            ))
+        };
+        Site::new(app)
+            .await?
+            .serve(host.as_deref(), port, announce)
+            .await
+    }
 }

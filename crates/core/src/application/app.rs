@@ -1,5 +1,6 @@
 //! The application.
 
+use crate::opaque::Opaque;
 use std::any::{Any, TypeId};
 use std::fmt;
 use std::ops::Deref;
@@ -27,7 +28,7 @@ use crate::events::hub::EventHub;
 ///
 /// It dereferences to its outermost [`ModuleHandle`], for components, params and paths.
 #[derive(Clone)]
-pub struct Application(Arc<Inner>);
+pub struct Application(Arc<Opaque<Inner>>);
 
 struct Inner {
     settings: Settings,
@@ -44,7 +45,7 @@ struct Inner {
     planner: Mutex<Planner>,
 }
 
-pub(crate) struct WeakApplication(Weak<Inner>);
+pub(crate) struct WeakApplication(Weak<Opaque<Inner>>);
 
 impl WeakApplication {
     pub(crate) fn upgrade(&self) -> Option<Application> {
@@ -66,7 +67,7 @@ impl Application {
         bootstrap: Vec<Arc<Slot>>,
         planner: Planner,
     ) -> Self {
-        let inner = Arc::new(Inner {
+        let inner = Arc::new(Opaque::new(Inner {
             settings,
             root,
             bootstrap: bootstrap
@@ -80,7 +81,7 @@ impl Application {
             shared: planner.shared.clone(),
             link: planner.shared.get(),
             planner: Mutex::new(planner),
-        });
+        }));
         let weak = WeakApplication(Arc::downgrade(&inner));
         inner
             .link

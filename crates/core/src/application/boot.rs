@@ -1,5 +1,6 @@
 //! From a builder to a checked application.
 
+use crate::config::listing::Merged;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -48,7 +49,7 @@ pub(super) fn boot(mut builder: AppBuilder) -> Result<Application, Mistakes> {
     planner
         .plugins
         .iter()
-        .for_each(|plugin| plugin.adjust(&mut config));
+        .for_each(|plugin| plugin.adjust(&mut config, &planner.environment));
     // A variable that is not set breaks only its own value, so the check goes on from here.
     config.interpolate(&planner.environment, &mut planner.mistakes);
     for plugin in planner.plugins.clone() {
@@ -64,6 +65,11 @@ pub(super) fn boot(mut builder: AppBuilder) -> Result<Application, Mistakes> {
             .extend(core.map(|(id, class)| (id.to_owned(), Arc::new(class))));
     }
 
+    planner
+        .shared
+        .get::<Merged>()
+        .0
+        .get_or_init(|| config.clone());
     let settings = settings(
         &mut planner,
         &mut config,
@@ -73,6 +79,7 @@ pub(super) fn boot(mut builder: AppBuilder) -> Result<Application, Mistakes> {
     planner
         .mistakes
         .extend(crate::model::definition::check_all());
+    crate::sources::mount(&planner.app_path(), builder.package.files);
     let bootstrap = config.remove("bootstrap");
     define(&mut planner, config.remove("container").unwrap_or_default());
     for (name, definition) in builder.definitions {
@@ -113,6 +120,7 @@ fn load(
         .map_err(|error| Mistake::new(&Origin::new("base_path"), error.to_string()))?;
 
     let mut mistakes = Mistakes::default();
+    crate::sources::mount(&base_path, builder.package.files);
     let environment = Environment::load(folder.as_deref(), builder.vars.take(), &mut mistakes);
     let config_path = base_path.join("config");
     let mut config = folder

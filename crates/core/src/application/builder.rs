@@ -1,5 +1,6 @@
 //! Collects what an application is made of.
 
+use crate::sources::BuiltIn;
 use std::any::{Any, TypeId};
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -38,6 +39,8 @@ pub(super) struct Package {
     pub(super) namespace: &'static str,
     pub(super) version: &'static str,
     pub(super) dir: Option<&'static str>,
+    /// Those that a release build has.
+    pub(super) files: &'static [BuiltIn],
 }
 
 impl Default for Package {
@@ -46,6 +49,7 @@ impl Default for Package {
             namespace: "app",
             version: "1.0",
             dir: None,
+            files: &[],
         }
     }
 }
@@ -162,18 +166,29 @@ impl AppBuilder {
 /// For the other Yiron crates.
 #[doc(hidden)]
 impl AppBuilder {
+    /// An executable with its files built in is at home wherever it is, unless cargo runs it.
     pub fn package(
         mut self,
         namespace: &'static str,
         version: &'static str,
         dir: &'static str,
+        files: &'static [BuiltIn],
     ) -> Self {
         self.package = Package {
             namespace,
             version,
             dir: Some(dir),
+            files,
         };
-        self.base_path(dir)
+        let is_in_crate =
+            files.is_empty() || std::env::var_os("CARGO_MANIFEST_DIR").is_some_and(|it| it == dir);
+        let executable = std::env::current_exe().ok().filter(|_| !is_in_crate);
+        self.base_path(
+            executable
+                .as_deref()
+                .and_then(std::path::Path::parent)
+                .unwrap_or(dir.as_ref()),
+        )
     }
 
     /// Hides the process's variables, and sets `name` unless `vars` has.

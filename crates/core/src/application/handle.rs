@@ -14,7 +14,7 @@ use crate::{Error, Result};
 
 /// A module as it is mounted. The application is the outermost one. Clones are cheap.
 #[derive(Clone)]
-pub struct ModuleHandle(pub(super) Arc<Node>);
+pub struct ModuleHandle(pub(super) Arc<crate::opaque::Opaque<Node>>);
 
 pub(super) struct Node {
     pub(super) index: usize,

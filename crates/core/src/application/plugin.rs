@@ -16,7 +16,7 @@ use crate::events::behavior::AnyBehavior;
 /// A crate's hooks into the boot, in the order they are called.
 pub trait Plugin: Send + Sync + 'static {
     /// Changes the config after every layer and override.
-    fn adjust(&self, _config: &mut Config) {}
+    fn adjust(&self, _config: &mut Config, _environment: &crate::config::Environment) {}
 
     /// The components that need no `class`, by id.
     fn core_components(&self) -> Vec<(&'static str, Class)> {

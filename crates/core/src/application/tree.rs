@@ -251,7 +251,7 @@ impl Tree {
         }
         let slot = planner.module(index);
         let table = &planner.modules[index];
-        let module = ModuleHandle(Arc::new(Node {
+        let module = ModuleHandle(Arc::new(crate::opaque::Opaque::new(Node {
             index,
             id: id.clone(),
             unique_id: table.unique_id.clone(),
@@ -270,7 +270,7 @@ impl Tree {
             controller_namespace,
             components,
             slot,
-        }));
+        })));
         let children = children
             .iter()
             .map(|child| self.plan_module(planner, *child, Some(&module), module.version()));

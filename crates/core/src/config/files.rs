@@ -1,5 +1,6 @@
 //! Finds the config files of an application and follows their includes.
 
+use crate::sources;
 use std::path::{Path, PathBuf};
 
 use config::FileFormat;
@@ -71,7 +72,7 @@ impl<'a> Files<'a> {
     fn layer(&mut self, stem: &str) -> Option<Config> {
         let folder = self.base_path.join("config");
         let paths = FORMATS.map(|(extension, _)| folder.join(format!("{stem}.{extension}")));
-        let found: Vec<&PathBuf> = paths.iter().filter(|path| path.is_file()).collect();
+        let found: Vec<&PathBuf> = paths.iter().filter(|path| sources::is_file(path)).collect();
         let (first, others) = found.split_first()?;
         let origin = Origin::new(self.display(first));
         if !others.is_empty() {
@@ -95,7 +96,12 @@ impl<'a> Files<'a> {
         let name = self.display(path);
         let fail = |why: String| Mistake::new(named_at, format!("cannot read {name}: {why}"));
         let format = format_of(path).map_err(fail)?;
-        let canonical = path.canonicalize().map_err(|error| {
+        let built_in = |error| {
+            sources::built_in(path)
+                .map(|_| sources::tidy(path))
+                .ok_or(error)
+        };
+        let canonical = path.canonicalize().or_else(built_in).map_err(|error| {
             let written = path.file_name().unwrap_or_default().to_string_lossy();
             fail(error.to_string()).suggest(&written, siblings(path))
         })?;
@@ -174,15 +180,13 @@ pub(crate) fn format_of(path: &Path) -> Result<FileFormat, String> {
 
 /// The TOML, YAML and JSON files in a folder that are not hidden, by name.
 pub fn data_files(folder: &Path) -> Vec<PathBuf> {
-    let names = siblings(&folder.join("_"))
-        .into_iter()
-        .filter(|name| !name.starts_with('.'));
-    let paths = names.map(|name| folder.join(name));
-    let mut paths: Vec<_> = paths
-        .filter(|path| format_of(path).is_ok() && path.is_file())
-        .collect();
-    paths.sort();
-    paths
+    let names = sources::list(folder)
+        .into_keys()
+        .filter(|name| !name.contains('/'));
+    names
+        .map(|name| folder.join(name))
+        .filter(|path| format_of(path).is_ok())
+        .collect()
 }
 
 /// Reads a file of data. It is written as config is, but its text is taken literally.

@@ -8,6 +8,7 @@ mod dot_env;
 mod environment;
 pub(crate) mod files;
 mod interpolate;
+pub(crate) mod listing;
 mod merge;
 mod overrides;
 mod params;

@@ -5,7 +5,7 @@ use std::path::Path;
 
 /// Reads UTF-8 or UTF-16, with or without a byte-order mark, with any line ending.
 pub fn read_text(path: &Path) -> io::Result<String> {
-    let text = decode(&std::fs::read(path)?).map_err(io::Error::other)?;
+    let text = decode(&crate::sources::read(path)?).map_err(io::Error::other)?;
     Ok(normalize(&text))
 }
 

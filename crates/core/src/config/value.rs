@@ -106,6 +106,17 @@ impl Config {
         }
     }
 
+    /// The class that an object's config names, before it is planned.
+    #[doc(hidden)]
+    pub fn class_name(&self) -> Option<&str> {
+        self.get("class")
+            .or(self.covered())
+            .unwrap_or(self)
+            .as_str()?
+            .rsplit("::")
+            .next()
+    }
+
     /// Whether this is a table.
     pub fn is_table(&self) -> bool {
         matches!(self.kind, Kind::Table(_))

@@ -73,28 +73,18 @@ pub(super) fn entries(text: &str, format: FileFormat) -> Result<Vec<(String, Str
 
 /// Each file with its format, language and category.
 fn files(folder: &Path) -> impl Iterator<Item = (PathBuf, FileFormat, String, String)> {
-    let walk = walkdir::WalkDir::new(folder)
-        .follow_links(true)
-        .sort_by_file_name()
-        .into_iter();
-    let visible = walk
-        .filter_entry(|it| it.depth() == 0 || !it.file_name().to_string_lossy().starts_with('.'));
-    visible.flatten().filter_map(move |entry| {
-        let name = entry
-            .path()
-            .strip_prefix(folder)
-            .ok()?
-            .with_extension("")
-            .to_str()?
-            .replace('\\', "/");
-        let (language, category) = name.split_once('/').unwrap_or((&name, ""));
-        Some((
-            entry.path().to_owned(),
-            format_of(entry.path()).ok()?,
-            language.to_owned(),
-            category.to_owned(),
-        ))
-    })
+    crate::sources::list(folder)
+        .into_keys()
+        .filter_map(move |name| {
+            let (path, stem) = (folder.join(&name), name.rsplit_once('.')?.0);
+            let (language, category) = stem.split_once('/').unwrap_or((stem, ""));
+            Some((
+                path.clone(),
+                format_of(&path).ok()?,
+                language.to_owned(),
+                category.to_owned(),
+            ))
+        })
 }
 
 fn read_all(folder: &Path) -> Result<Vec<Translation>, Mistakes> {

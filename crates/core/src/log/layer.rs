@@ -140,10 +140,7 @@ impl Layer<Registry> for Collector {
         let Some(start) = span.extensions().get::<Instant>().copied() else {
             return;
         };
-        let elapsed = Fields(vec![(
-            "elapsed_ms",
-            format!("{:.3}", start.elapsed().as_secs_f64() * 1000.0),
-        )]);
+        let elapsed = Fields(vec![("elapsed_ms", crate::clock::millis_since(start))]);
         self.push(
             Level::Profile,
             span.metadata().target(),

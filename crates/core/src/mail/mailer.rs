@@ -53,6 +53,7 @@ impl Mailer {
     pub async fn send(&self, mut message: Message) -> Result<()> {
         message.from = message.from.or_else(|| self.from.clone());
         let built = message.build()?;
+        tracing::debug!(target: "yiron::mail", to = message.to.join(", "), "{}", message.subject);
         let mail = Mail {
             envelope: built.envelope().clone(),
             bytes: built.formatted(),

@@ -250,7 +250,7 @@ pub(crate) fn declared_texts(is_wanted: impl Fn(&str) -> bool) -> Vec<String> {
 }
 
 /// Names that hold a credential in nearly every application.
-fn sounds_secret(name: &str) -> bool {
+pub fn sounds_secret(name: &str) -> bool {
     let name = ["_hash", "_repeat"]
         .iter()
         .find_map(|end| name.strip_suffix(end))

@@ -10,7 +10,7 @@ use async_trait::async_trait;
 use sea_orm::{
     ConnectionTrait, DatabaseConnection, DbBackend, DbErr, ExecResult, QueryResult, Statement,
 };
-use yiron_core::__private::{Registration, inventory};
+use yiron_core::__private::{Opaque, Registration, inventory, millis_since};
 use yiron_core::Result;
 use yiron_core::check::Mistake;
 use yiron_core::class::{Class, Component};
@@ -33,8 +33,8 @@ const REPLICA_TIMEOUT: Duration = Duration::from_secs(2);
 /// It is a SeaORM connection too, so any SeaORM query runs on it.
 #[derive(Clone)]
 pub struct Db {
-    pub(super) shared: Arc<Shared>,
-    pub(super) transaction: Option<Arc<Open>>,
+    pub(super) shared: Arc<Opaque<Shared>>,
+    pub(super) transaction: Option<Arc<Opaque<Open>>>,
     pub(super) skips_replicas: bool,
 }
 
@@ -108,7 +108,7 @@ impl Component for Db {
                     reserved,
                 };
                 Ok(Self {
-                    shared: Arc::new(shared),
+                    shared: Arc::new(Opaque::new(shared)),
                     transaction: None,
                     skips_replicas: false,
                 })
@@ -159,7 +159,7 @@ impl Db {
     }
 
     pub(super) async fn turn_to_write(&self) -> Result<Option<Turn>, DbErr> {
-        let Shared { pool, writers, .. } = &*self.shared;
+        let Shared { pool, writers, .. } = &**self.shared;
         match pool.backend {
             DbBackend::Sqlite => writers.enter(pool.timeout).await.map(Some),
             _ => Ok(None),
@@ -220,7 +220,7 @@ impl ConnectionTrait for Db {
     }
 
     async fn execute_raw(&self, statement: Statement) -> Result<ExecResult, DbErr> {
-        trace(&statement);
+        let _trace = Trace::of(&statement);
         forward!(self.execute_raw(statement), &statement.sql)
     }
 
@@ -229,7 +229,7 @@ impl ConnectionTrait for Db {
     }
 
     async fn query_one_raw(&self, statement: Statement) -> Result<Option<QueryResult>, DbErr> {
-        trace(&statement);
+        let _trace = Trace::of(&statement);
         match self.on_replica(&statement).await {
             Some(rows) => Ok(rows?.into_iter().next()),
             None => forward!(self.query_one_raw(statement), &statement.sql),
@@ -237,7 +237,7 @@ impl ConnectionTrait for Db {
     }
 
     async fn query_all_raw(&self, statement: Statement) -> Result<Vec<QueryResult>, DbErr> {
-        trace(&statement);
+        let _trace = Trace::of(&statement);
         match self.on_replica(&statement).await {
             Some(rows) => rows,
             None => forward!(self.query_all_raw(statement), &statement.sql),
@@ -245,9 +245,20 @@ impl ConnectionTrait for Db {
     }
 }
 
-/// Without the bound values, which may be secret.
-fn trace(statement: &Statement) {
-    tracing::debug!(target: "yiron::db", "{}", statement.sql);
+/// Logs a statement once it has run, without the bound values, which may be secret.
+pub(super) struct Trace(String, std::time::Instant);
+
+impl Trace {
+    pub(super) fn of(statement: &Statement) -> Option<Self> {
+        tracing::enabled!(target: "yiron::db", tracing::Level::DEBUG)
+            .then(|| Self(statement.sql.clone(), std::time::Instant::now()))
+    }
+}
+
+impl Drop for Trace {
+    fn drop(&mut self) {
+        tracing::debug!(target: "yiron::db", elapsed_ms = %millis_since(self.1), "{}", self.0);
+    }
 }
 
 /// Validation with a database looks rows up in it, inside its transaction if it is one.

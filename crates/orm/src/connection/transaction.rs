@@ -3,6 +3,7 @@
 use std::collections::{HashMap, HashSet};
 use std::ops::Deref;
 use std::sync::Arc;
+use yiron_core::__private::Opaque;
 
 use parking_lot::Mutex;
 use sea_orm::{
@@ -51,7 +52,7 @@ fn ended() -> DbErr {
 #[must_use = "a transaction is rolled back unless it is committed"]
 pub struct Transaction {
     db: Db,
-    open: Arc<Open>,
+    open: Arc<Opaque<Open>>,
     is_outermost: bool,
     turn: Option<Turn>,
 }
@@ -87,11 +88,11 @@ impl Db {
             }
         };
         let inner = RwLock::new(Some(transaction));
-        let open = Arc::new(Open {
+        let open = Arc::new(Opaque::new(Open {
             inner,
             savepoints: Gate::default(),
             held,
-        });
+        }));
         Ok(Transaction {
             db: Db {
                 transaction: Some(open.clone()),

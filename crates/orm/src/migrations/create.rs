@@ -48,6 +48,20 @@ impl MigrationRunner {
     ///
     /// In a template, `{{ name }}` stands for the given name and `{{ version }}` for the full one.
     pub fn create(&self, name: &str) -> Result<CreatedMigration> {
+        let (created, text, list) = self.draft(name)?;
+        std::fs::create_dir_all(&self.migration_path).map_err(failed(&self.migration_path))?;
+        let written = std::fs::File::create_new(&created.path)
+            .and_then(|mut it| it.write_all(text.as_bytes()));
+        written.map_err(failed(&created.path))?;
+        if let Some((path, source)) = list {
+            std::fs::write(&path, source).map_err(failed(&path))?;
+        }
+        Ok(created)
+    }
+
+    /// What `create` would write: the migration, its text, and the list with it added.
+    #[doc(hidden)]
+    pub fn draft(&self, name: &str) -> Result<(CreatedMigration, String, Option<Listing>)> {
         let is_plain = name
             .chars()
             .all(|c| c.is_ascii_alphanumeric() || matches!(c, '_' | '-' | ' '));
@@ -57,10 +71,6 @@ impl MigrationRunner {
                 "the name of a migration is up to {MAX_NAME} letters, digits and underscores"
             )));
         }
-        let failed = |path: &std::path::Path| {
-            let doing = format!("using {}", path.display());
-            |error| Error::from(error).context(doing)
-        };
         let template = match &self.template_file {
             Some(path) => read_text(path).map_err(failed(path))?,
             None => TEMPLATE.to_owned(),
@@ -70,24 +80,30 @@ impl MigrationRunner {
             .replace("{{ name }}", &name)
             .replace("{{ version }}", &version);
         let path = self.migration_path.join(format!("{version}.rs"));
-        std::fs::create_dir_all(&self.migration_path).map_err(failed(&self.migration_path))?;
-        let written =
-            std::fs::File::create_new(&path).and_then(|mut it| it.write_all(text.as_bytes()));
-        written.map_err(failed(&path))?;
-
         let lists = ["lib.rs", "mod.rs"].map(|file| self.migration_path.join(file));
-        let listing = lists
-            .iter()
-            .find_map(|it| Some((it, listed(&std::fs::read_to_string(it).ok()?, &version)?)));
-        if let Some((list, source)) = &listing {
-            std::fs::write(list, source).map_err(failed(list))?;
-        }
-        Ok(CreatedMigration {
-            name: version,
-            path,
-            is_registered: listing.is_some(),
-        })
+        let list = lists.into_iter().find_map(|it| {
+            Some((
+                it.clone(),
+                listed(&std::fs::read_to_string(it).ok()?, &version)?,
+            ))
+        });
+        Ok((
+            CreatedMigration {
+                name: version,
+                path,
+                is_registered: list.is_some(),
+            },
+            text,
+            list,
+        ))
     }
+}
+
+/// The file that lists the migrations, and its new text.
+type Listing = (PathBuf, String);
+
+fn failed(path: &std::path::Path) -> impl FnOnce(std::io::Error) -> Error {
+    move |error| Error::from(error).context(format!("using {}", path.display()))
 }
 
 /// The source with `module` declared after the other modules, and last in its `migrations![...]`.

@@ -71,7 +71,7 @@ pub struct MigrationRunner {
     connection: String,
     #[config(default = "migration")]
     migration_table: String,
-    #[config(path, default = "@app/migrations/src")]
+    #[config(path, default = "@app/src/migrations")]
     pub(super) migration_path: PathBuf,
     #[config(path)]
     pub(super) template_file: Option<PathBuf>,

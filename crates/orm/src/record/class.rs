@@ -21,6 +21,8 @@ pub struct RecordClass {
     pub columns: Vec<(&'static str, &'static str, ColumnType)>,
     /// The attributes of its primary key.
     pub key: Vec<&'static str>,
+    /// Its attributes and rules.
+    pub definition: fn() -> Arc<yiron_core::__private::Definition>,
     pub(crate) is_subclass: bool,
     pub(crate) rows: Arc<dyn Table>,
 }
@@ -49,6 +51,7 @@ pub fn class<R: ActiveRecord>(place: &'static str) -> Class {
         table: table::<R>(),
         columns: ColumnOf::<R>::iter().map(describe).collect(),
         key: key_attributes::<R>(),
+        definition: || R::new().definition().clone(),
         is_subclass: R::DISCRIMINATOR.is_some(),
         rows: table_of::<R>(),
     };

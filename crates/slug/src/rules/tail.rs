@@ -1,6 +1,7 @@
 //! What follows the slugs in a path: the action and the pairs.
 
 use std::sync::Arc;
+use yiron_core::sources;
 
 use yiron_core::di::{Plan, Recipe};
 use yiron_orm::__private::{RecordClass, ReservedSlugs, SlugPlace};
@@ -37,7 +38,8 @@ pub(super) fn reserve_paths(plan: &mut Plan, place: SlugPlace) {
     let routes = plan.shared::<Routes>();
     let webroot = std::path::PathBuf::from(plan.aliases().get("@webroot").unwrap_or_default());
     plan.shared::<ReservedSlugs>().add(place, move |slug| {
-        slug == "assets" || routes.claims(slug) || webroot.join(slug).exists()
+        let path = webroot.join(slug);
+        slug == "assets" || routes.claims(slug) || sources::is_file(&path) || sources::is_dir(&path)
     });
 }
 

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
+use yiron_core::sources::{self, Stamp};
 
 use indexmap::IndexMap;
 use serde::Deserialize;
@@ -37,7 +38,7 @@ pub(super) struct Bundle {
     #[serde(skip)]
     pub(super) embedded: &'static [(&'static str, &'static [u8])],
     #[serde(skip)]
-    folder: Option<PathBuf>,
+    pub(super) folder: Option<PathBuf>,
 }
 
 #[derive(Clone, Deserialize)]
@@ -63,29 +64,11 @@ impl Entry {
 
 impl Bundle {
     /// The files in its folder that are not hidden, by name.
-    pub(super) fn on_disk(&self) -> BTreeMap<String, walkdir::DirEntry> {
-        let Some(folder) = &self.folder else {
-            return BTreeMap::new();
-        };
-        let walk = walkdir::WalkDir::new(folder).follow_links(true).into_iter();
-        let visible = walk.filter_entry(|it| {
-            it.depth() == 0 || !it.file_name().to_string_lossy().starts_with('.')
-        });
-        let named = |it: walkdir::DirEntry| {
-            Some((
-                it.path()
-                    .strip_prefix(folder)
-                    .ok()?
-                    .to_str()?
-                    .replace('\\', "/"),
-                it,
-            ))
-        };
-        visible
-            .flatten()
-            .filter(|it| it.file_type().is_file())
-            .filter_map(named)
-            .collect()
+    pub(super) fn in_folder(&self) -> BTreeMap<String, Stamp> {
+        self.folder
+            .as_deref()
+            .map(sources::list)
+            .unwrap_or_default()
     }
 
     /// A key in config takes the place of that key in code, and `false` of the whole bundle.
@@ -124,7 +107,7 @@ impl Bundle {
             .source_path
             .as_ref()
             .and_then(|path| crate::views::folder(plan, path, at));
-        if let Some(folder) = bundle.folder.as_ref().filter(|it| !it.is_dir()) {
+        if let Some(folder) = bundle.folder.as_ref().filter(|it| !sources::is_dir(it)) {
             plan.report(Mistake::new(
                 at,
                 format!("there is no folder {}", folder.display()),
@@ -132,7 +115,7 @@ impl Bundle {
             return None;
         }
         let known: Vec<_> = bundle
-            .on_disk()
+            .in_folder()
             .into_keys()
             .chain(files.iter().map(|it| it.0.to_owned()))
             .collect();

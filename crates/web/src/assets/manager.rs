@@ -1,7 +1,6 @@
 //! The `asset_manager` component.
 
 use std::sync::{Arc, OnceLock};
-use std::time::SystemTime;
 
 use indexmap::{IndexMap, IndexSet};
 use parking_lot::Mutex;
@@ -27,7 +26,7 @@ pub struct AssetManager {
     latest: Mutex<(Stamp, Arc<Published>)>,
 }
 
-type Stamp = Vec<(String, Option<(SystemTime, u64)>)>;
+type Stamp = Vec<(String, yiron_core::sources::Stamp)>;
 
 #[derive(Clone)]
 struct Settings {
@@ -104,18 +103,7 @@ impl Component for AssetManager {
 
 impl Settings {
     fn stamp(&self) -> Stamp {
-        let files = self.bundles.values().flat_map(Bundle::on_disk);
-        files
-            .map(|(name, entry)| {
-                (
-                    name,
-                    entry
-                        .metadata()
-                        .ok()
-                        .and_then(|it| Some((it.modified().ok()?, it.len()))),
-                )
-            })
-            .collect()
+        self.bundles.values().flat_map(Bundle::in_folder).collect()
     }
 
     fn publish(&self) -> Result<Arc<Published>> {
@@ -226,16 +214,7 @@ impl AssetManager {
     /// The file at a path below `assets/`. What is there never changes, since its hash would.
     pub(crate) fn response(&self, path: &str) -> Option<Response> {
         let content = self.published().ok()?.files.get(path)?.clone();
-        let kind = actix_files::file_extension_to_mime(path.rsplit('.').next()?);
-        let charset = if kind.type_() == "text" {
-            "; charset=utf-8"
-        } else {
-            ""
-        };
-        let response = Response::raw(content)
-            .with_header("content-type", &format!("{kind}{charset}"))
-            .ok()?;
-        response
+        Response::named(path, content)
             .with_header("cache-control", "public, max-age=31536000, immutable")
             .ok()
     }

@@ -68,11 +68,11 @@ impl Published {
             .iter()
             .map(|(name, it)| ((*name).to_owned(), Bytes::from_static(it)))
             .collect();
-        for (name, entry) in bundle.on_disk() {
-            let content = std::fs::read(entry.path()).map_err(|error| {
-                Error::from(error).context(format!("reading {}", entry.path().display()))
-            });
-            files.insert(name, content?.into());
+        for name in bundle.in_folder().into_keys() {
+            let path = bundle.folder.clone().unwrap_or_default().join(&name);
+            let content = yiron_core::sources::read(&path)
+                .map_err(|error| Error::from(error).context(format!("reading {}", path.display())));
+            files.insert(name, content?.into_owned().into());
         }
         if minifies {
             #[cfg(feature = "minify")]

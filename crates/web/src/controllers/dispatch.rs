@@ -80,6 +80,7 @@ pub(crate) async fn run(cx: &Context, mut route: Route<'static>) -> Result<Respo
         route.params.shift_remove(name);
     }
     cx.state(|state| {
+        state.route_run.get_or_insert_with(|| endpoint.clone());
         (state.endpoint, state.params) = (Some(endpoint.clone()), Arc::new(route.params))
     });
 

@@ -5,7 +5,7 @@ mod assembly;
 pub(crate) mod class;
 pub(crate) mod dispatch;
 mod events;
-mod mount;
+pub(crate) mod mount;
 pub(crate) mod rest;
 mod routes;
 pub(crate) mod table;

@@ -63,7 +63,7 @@ pub(super) fn by_convention(
 
 /// `admin/post-comment` for `<namespace>::admin::PostCommentController`. A last module that is
 /// only the controller's own file, `post_comment`, is not part of the id.
-fn conventional_id(class: &Class, namespace: &str) -> Option<String> {
+pub fn conventional_id(class: &Class, namespace: &str) -> Option<String> {
     let inside = class
         .module_path()
         .strip_prefix(namespace)
@@ -196,7 +196,8 @@ pub(super) fn plan(
     Some(routes)
 }
 
-pub(super) fn check_id(plan: &mut Plan, id: &str, may_nest: bool, at: &Origin) {
+/// Reports an id that no route could have.
+pub fn check_id(plan: &mut Plan, id: &str, may_nest: bool, at: &Origin) {
     let is_word = |word: &str| {
         !word.is_empty()
             && word

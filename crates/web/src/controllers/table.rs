@@ -42,6 +42,10 @@ pub(crate) struct Mounted {
 }
 
 impl Mounted {
+    pub(crate) fn class(&self) -> &str {
+        self.provider.class().path()
+    }
+
     pub(crate) fn module(&self) -> &ModuleHandle {
         &self.modules[self.modules.len() - 1]
     }

@@ -126,6 +126,21 @@ impl Response {
         response
     }
 
+    /// Content with the type that a file of this name has.
+    pub(crate) fn named(name: &str, content: Bytes) -> Self {
+        let kind = actix_files::file_extension_to_mime(name.rsplit('.').next().unwrap_or(name));
+        let charset = if kind.type_() == "text" {
+            "; charset=utf-8"
+        } else {
+            ""
+        };
+        let mut response = Self::raw(content);
+        if let Ok(kind) = HeaderValue::try_from(format!("{kind}{charset}")) {
+            response.headers.insert(header::CONTENT_TYPE, kind);
+        }
+        response
+    }
+
     fn of(body: Body) -> Self {
         Self {
             body,

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Duration;
+use yiron_core::__private::Opaque;
 
 use actix_web::dev::Payload;
 use actix_web::{HttpRequest, HttpResponse, web};
@@ -34,7 +35,7 @@ use crate::{Context, Languages};
 
 /// A started application, ready for requests. Clones are cheap.
 #[derive(Clone)]
-pub struct Site(pub(crate) Arc<Parts>);
+pub struct Site(pub(crate) Arc<Opaque<Parts>>);
 
 /// What every request needs, looked up once.
 pub(crate) struct Parts {
@@ -64,7 +65,7 @@ impl Site {
     pub async fn new(app: &Application) -> Result<Self> {
         app.start().await?;
         panic::watch();
-        Ok(Self(Arc::new(Parts {
+        Ok(Self(Arc::new(Opaque::new(Parts {
             url_manager: app.get("url_manager").await?,
             request: app.get("request").await?,
             response: app.get("response").await?,
@@ -91,7 +92,7 @@ impl Site {
             web_root: app.base_path().join(app.aliases().get("@webroot")?),
             next_id: AtomicU64::new(getrandom::u64().unwrap_or_default()),
             app: app.clone(),
-        })))
+        }))))
     }
 
     /// The application.
@@ -168,7 +169,7 @@ impl Site {
             i18n,
             app,
             ..
-        } = &*self.0;
+        } = &**self.0;
         let mut request = Request::head(http, settings);
         let chosen = self.choose_language(&mut request);
         i18n.refresh().await;
@@ -206,8 +207,10 @@ impl Site {
             error_handler,
             server,
             ..
-        } = &*self.0;
+        } = &**self.0;
         let is_unread = read.is_err();
+        let start = tracing::enabled!(target: "yiron::request", tracing::Level::DEBUG)
+            .then(std::time::Instant::now);
         let slow_action = || {
             Error::new(
                 503,
@@ -259,7 +262,17 @@ impl Site {
                 .head_mut()
                 .set_connection_type(actix_web::http::ConnectionType::Close);
         }
-        tracing::debug!(target: "yiron::request", method = %http.method(), path = http.path(), status = response.status().as_u16(), "answered");
+        if let Some(start) = start {
+            let (route, user) = (
+                cx.state(|state| state.route_run.as_ref().map(|it| it.route.clone())),
+                cx.user_cell().known_id(),
+            );
+            let (status, elapsed_ms) = (
+                response.status().as_u16(),
+                yiron_core::__private::millis_since(start),
+            );
+            tracing::debug!(target: "yiron::request", method = %http.method(), path = http.path(), status, route, user, elapsed_ms, "answered");
+        }
         response
     }
 
@@ -293,7 +306,7 @@ impl Site {
         {
             return Some(asset);
         }
-        super::static_files::find(&self.0.web_root, &path)
+        super::static_files::find(&self.0.web_root, &path, request)
     }
 }
 

@@ -1,7 +1,9 @@
 //! The rules as they were written, for what lists or describes them.
 
 use parking_lot::Mutex;
+use yiron_core::application::Application;
 
+use crate::controllers::table::Table;
 use crate::http::Method;
 
 /// One rule.
@@ -19,3 +21,24 @@ pub struct Address {
 
 #[derive(Default)]
 pub(crate) struct Addresses(pub(crate) Mutex<Vec<Address>>);
+
+/// The rules that parse URLs, in their order. One of another class is that class in angle brackets.
+pub fn rules(app: &Application) -> Vec<Address> {
+    app.shared::<Addresses>().0.lock().clone()
+}
+
+/// The route, parameters and class of each action.
+pub fn actions(app: &Application) -> Vec<(String, &'static [&'static str], String)> {
+    let table = app.shared::<Table>();
+    table
+        .all()
+        .iter()
+        .map(|it| {
+            (
+                it.route.clone(),
+                it.params,
+                it.controller.class().to_owned(),
+            )
+        })
+        .collect()
+}

@@ -229,7 +229,7 @@ impl UrlManager {
                         .candidates(&route.path)
                         .into_iter()
                         .find_map(|position| {
-                            let Entry { rule, common } = &self.entries[position];
+                            let Entry { rule, common, .. } = &self.entries[position];
                             let link = match rule {
                                 Rule::Pattern(rule) => rule.create(&route),
                                 Rule::Custom(rule) => rule.create(&route),
@@ -306,7 +306,11 @@ impl UrlManager {
             return Ok(Resolution::Route(with_query(route, request.query())));
         }
         for position in self.by_path.candidates(&path) {
-            let Entry { rule, common } = &self.entries[position];
+            let Entry {
+                rule,
+                common,
+                label,
+            } = &self.entries[position];
             let normal = common.normalize(&path);
             let Some(rest) = common.strip_suffix(&normal) else {
                 continue;
@@ -322,6 +326,7 @@ impl UrlManager {
             };
             match parsed {
                 Some(Parsed::Route(route)) => {
+                    tracing::debug!(target: "yiron::url", "{label}");
                     return Ok(self.resolved(
                         request,
                         route,

@@ -22,6 +22,8 @@ const BUILT_IN: [&str; 3] = ["PatternUrlRule", "GroupUrlRule", "RestUrlRule"];
 
 #[derive(Clone)]
 pub(super) struct Entry {
+    /// Its pattern or class.
+    pub(super) label: Arc<str>,
     pub(super) rule: Rule,
     pub(super) common: Common,
 }
@@ -162,7 +164,19 @@ impl Group {
                 plan.report(mistake);
                 return None;
             }
+            let label: Arc<str> = format!("<{class}>").into();
+            let address = Address {
+                verbs: Vec::new(),
+                pattern: label.to_string(),
+                suffix: group.common.suffix.clone(),
+                route: String::new(),
+            };
+            plan.shared::<Addresses>()
+                .0
+                .lock()
+                .extend((group.common.mode != Some(Mode::CreationOnly)).then_some(address));
             let entry = move |rule| Entry {
+                label: label.clone(),
                 rule: Rule::Custom(rule),
                 common: group.common.clone(),
             };
@@ -283,6 +297,7 @@ impl Group {
             Routes::expect(plan, route, &origin_of(config, "route"));
         }
         Some(Recipe::ready(Entry {
+            label: format!("/{pattern}").into(),
             rule: Rule::Pattern(Arc::new(rule)),
             common: self.common.clone(),
         }))

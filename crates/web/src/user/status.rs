@@ -32,6 +32,13 @@ pub(crate) struct UserCell {
     pub(super) access: tokio::sync::Mutex<Option<Arc<Access>>>,
 }
 
+impl UserCell {
+    /// The id of whoever is signed in, if the request has found that out.
+    pub(crate) fn known_id(&self) -> Option<String> {
+        Some(self.identity.lock().as_ref()?.as_ref()?.id())
+    }
+}
+
 // Set while the identity is being found, so that a handler which asks for it does not wait for itself.
 tokio::task_local!(static FINDING: ());
 

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
-use std::time::SystemTime;
+use yiron_core::sources::{self, Stamp};
 
 use regex::Regex;
 use tera::Tera;
@@ -17,31 +17,13 @@ use crate::controllers::Routes;
 use crate::url::rules::join;
 
 /// Each template's file, with its time and length.
-pub(super) type Files = BTreeMap<String, (PathBuf, Option<(SystemTime, u64)>)>;
+pub(super) type Files = BTreeMap<String, (PathBuf, Stamp)>;
 
 /// Adds the templates in `folder` that have one of the extensions, with `prefix` before their names.
 pub(super) fn list(files: &mut Files, folder: &Path, prefix: &str, extensions: [&str; 2]) {
-    for entry in walkdir::WalkDir::new(folder)
-        .follow_links(true)
-        .into_iter()
-        .flatten()
-    {
-        let name = entry
-            .path()
-            .strip_prefix(folder)
-            .unwrap_or(entry.path())
-            .to_string_lossy()
-            .replace('\\', "/");
-        let is_hidden = entry.file_name().to_string_lossy().starts_with('.');
-        if entry.file_type().is_file()
-            && !is_hidden
-            && extensions.iter().any(|it| name.ends_with(it))
-        {
-            let state = entry
-                .metadata()
-                .ok()
-                .and_then(|it| Some((it.modified().ok()?, it.len())));
-            files.insert(format!("{prefix}{name}"), (entry.into_path(), state));
+    for (name, stamp) in sources::list(folder) {
+        if extensions.iter().any(|it| name.ends_with(it)) {
+            files.insert(format!("{prefix}{name}"), (folder.join(name), stamp));
         }
     }
 }

@@ -195,7 +195,13 @@ fn render(cx: &Context, template: Template, variables: &mut tera::Context) -> Re
         variables.insert_value("app", super::functions::app_variable(app, &language));
     }
     with_frame(|frame| frame.open.push(template.clone()))?;
+    let start = tracing::enabled!(target: "yiron::view", tracing::Level::DEBUG)
+        .then(std::time::Instant::now);
     let output = tera.render(&template.name, variables);
+    if let Some(start) = start {
+        let elapsed_ms = yiron_core::__private::millis_since(start);
+        tracing::debug!(target: "yiron::view", module = template.module, elapsed_ms, "{}", template.name);
+    }
     with_frame(|frame| frame.open.pop())?;
     Ok(output?)
 }

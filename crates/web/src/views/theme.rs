@@ -44,7 +44,10 @@ impl Theme {
         {
             for to in all {
                 let pair = folder(plan, &from, at).zip(folder(plan, &to, at));
-                if pair.as_ref().is_some_and(|(_, to)| !to.is_dir()) {
+                if pair
+                    .as_ref()
+                    .is_some_and(|(_, to)| !yiron_core::sources::is_dir(to))
+                {
                     plan.report(Mistake::new(at, format!("there is no folder `{to}`")));
                 }
                 pairs.extend(pair);

@@ -68,6 +68,25 @@ impl Client {
         self.site.app()
     }
 
+    /// Creates the table of a record from its fields, unless a migration has. It gets no foreign keys.
+    pub async fn ensure_table<R: yiron_orm::record::ActiveRecord>(&self) -> Result<()> {
+        use yiron_orm::sea_orm::{ConnectionTrait, EntityName, Iterable, Schema, sea_query::Table};
+
+        let db: yiron_orm::Db = self.app().resolve().await?;
+        let (schema, mut table) = (Schema::new(db.get_database_backend()), Table::create());
+        for column in yiron_orm::record::ColumnOf::<R>::iter() {
+            table.col(schema.get_column_def::<R::Entity>(column));
+        }
+        Ok(db
+            .execute(
+                table
+                    .table(R::Entity::default().table_name())
+                    .if_not_exists(),
+            )
+            .await
+            .map(drop)?)
+    }
+
     /// A GET of a path or a full URL. Awaiting it sends it.
     pub fn get(&self, url: &str) -> TestRequest<'_> {
         self.request(Method::GET, url)
@@ -120,12 +139,12 @@ impl Client {
     }
 }
 
-/// Sets the runtime folder points each database into it, keeps mail in memory and gives Redis
+/// Sets the runtime folder, points each database into it, keeps mail in memory and gives Redis
 /// keys a prefix of their own, whatever `.env` or `local.toml` say.
 struct Isolation(String);
 
 impl yiron_core::__private::Plugin for Isolation {
-    fn adjust(&self, config: &mut Config) {
+    fn adjust(&self, config: &mut Config, _: &yiron_core::config::Environment) {
         let origin = yiron_core::check::Origin::new("the test client");
         config.merge(Config::literal(&self.0, &origin).under("runtime_path"));
         if config.find("components.mailer").is_some() {

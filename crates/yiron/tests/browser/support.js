@@ -10,6 +10,9 @@ const { chromium } = require("playwright-core");
 
 exports.target = process.env.CARGO_TARGET_DIR ?? join(__dirname, "../../../../target");
 
+exports.launch = () =>
+  chromium.launch({ executablePath: process.env.CHROMIUM ?? execFileSync("which", ["chromium"], { encoding: "utf8" }).trim() });
+
 exports.site = (executable, vars = {}) => {
   const site = { runtime: mkdtempSync(join(tmpdir(), "site-")), problems: [] };
   let server, browser, baseURL;
@@ -19,8 +22,7 @@ exports.site = (executable, vars = {}) => {
     server = spawn(join(exports.target, "debug", executable), ["serve", "--port", "0"], { env, stdio: ["ignore", "pipe", "ignore"] });
     const [line] = await once(createInterface(server.stdout), "line", { signal: AbortSignal.timeout(60_000) });
     baseURL = line.match(/http:\S+/)[0];
-    const executablePath = process.env.CHROMIUM ?? execFileSync("which", ["chromium"], { encoding: "utf8" }).trim();
-    browser = await chromium.launch({ executablePath });
+    browser = await exports.launch();
   });
 
   after(async () => {

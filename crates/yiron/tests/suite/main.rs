@@ -3,7 +3,12 @@
 //! Every derived class here is in one registry, so each needs a name that no other test has.
 
 mod auth;
+mod console;
 mod data;
+#[cfg(feature = "debug")]
+mod debug;
+#[cfg(feature = "gii")]
+mod gii;
 mod i18n;
 mod inflector;
 mod kernel;

@@ -77,3 +77,34 @@ async fn secrets_are_stored_hashed_and_a_hash_from_yii_is_upgraded() {
         assert!(stored().await.starts_with("$argon2id$"));
     }
 }
+
+#[tokio::test]
+async fn an_account_is_created_from_the_command_line() {
+    let client = guest().await;
+    let create = [
+        "author/create",
+        "Kim Lee",
+        "kim@example.com",
+        "--role=admin",
+    ];
+    assert_eq!(
+        client.command(&create, "demo-password").await.stdout,
+        "Created author 54, at /kim-lee\n"
+    );
+    assert_eq!(
+        outcome(signed_in(&client, "kim").await.get("/admin")).await,
+        "200"
+    );
+    let again = client.command(&create, "short").await;
+    assert!(
+        again.exit_code == 1 && again.stderr.contains("Email") && again.stderr.contains("Password"),
+        "{again:?}"
+    );
+    assert!(
+        client
+            .command(&["route/list"], "")
+            .await
+            .stdout
+            .contains("/api/posts/<id")
+    );
+}

@@ -224,7 +224,7 @@ async fn the_history_of_a_yii_application_is_read() {
 async fn a_new_migration_is_written_from_a_template_and_listed() {
     let list = "//! Holds `migrations![...]`.\n\nmod m1_one;\n\nyiron::migrations![m1_one];\n";
     let app = folder(&[
-        ("migrations/src/lib.rs", list),
+        ("src/migrations/mod.rs", list),
         ("own.txt", "// {{ name }} as {{ version }}"),
     ]);
     let builder = || builder("sqlite::memory:").base_path(app.path());
@@ -246,7 +246,7 @@ async fn a_new_migration_is_written_from_a_template_and_listed() {
         format!("// add_tags as {b}")
     );
     assert_eq!(
-        std::fs::read_to_string(app.path().join("migrations/src/lib.rs")).unwrap(),
+        std::fs::read_to_string(app.path().join("src/migrations/mod.rs")).unwrap(),
         format!(
             "//! Holds `migrations![...]`.\n\nmod m1_one;\nmod {a};\nmod {b};\n\nyiron::migrations![m1_one,\n    {a},\n    {b},\n];\n"
         )

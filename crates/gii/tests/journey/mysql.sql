@@ -1,0 +1,2 @@
+CREATE TABLE `MyShelf` (id int unsigned AUTO_INCREMENT PRIMARY KEY, `Title` varchar(40) NOT NULL DEFAULT 'a', mood enum('calm','it''s fine') NOT NULL, weight float, price decimal(6,2), flag tinyint(1) NOT NULL DEFAULT 1, level tinyint, seen timestamp NULL, met datetime, note mediumtext);
+CREATE TABLE my_box (id bigint AUTO_INCREMENT PRIMARY KEY, shelf_id int unsigned NOT NULL, `where` text, FOREIGN KEY (shelf_id) REFERENCES `MyShelf` (id));

@@ -1,0 +1,6 @@
+CREATE TABLE "Order" ("OrderID" INTEGER PRIMARY KEY, "type" VARCHAR(20) NOT NULL DEFAULT 'it''s new', "Self" TEXT, "Total Price" DECIMAL(8,2) NOT NULL DEFAULT 1.5, "Цена" REAL, "2nd" INT, paid BOOLEAN NOT NULL DEFAULT 0, due DATE, "say ""hi""" TEXT, odd POINTY);
+CREATE TABLE type (id INTEGER PRIMARY KEY, name VARCHAR(50) NOT NULL UNIQUE, slug VARCHAR(50) NOT NULL, parent_id INTEGER REFERENCES type, created_at DATETIME NOT NULL, updated_at DATETIME NOT NULL);
+CREATE TABLE users (id INTEGER PRIMARY KEY, email VARCHAR(100) NOT NULL, password_hash TEXT, photo BLOB, settings JSON);
+CREATE TABLE event (id INTEGER PRIMARY KEY, host_id INTEGER NOT NULL REFERENCES users (id), guest_id INTEGER REFERENCES users (id), link INTEGER REFERENCES type (id), starts TIME, UNIQUE (host_id, starts));
+CREATE TABLE order_user (order_id INTEGER NOT NULL REFERENCES "Order", user_id INTEGER NOT NULL REFERENCES users, PRIMARY KEY (order_id, user_id));
+CREATE TABLE profile (user_id BIGINT NOT NULL PRIMARY KEY REFERENCES users, website VARCHAR(200));

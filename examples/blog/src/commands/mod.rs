@@ -1,0 +1,3 @@
+//! The blog's own commands.
+
+mod author;
