@@ -29,6 +29,7 @@ pub use crate::model::view::{
     CLASS_FIELD, KEY_FIELD, Kind, MODEL_FIELD, ModelClasses, SCENARIO_FIELD, for_view, is_for_view,
 };
 pub use crate::model::{Addressable, Attribute, Form, Model};
+pub use crate::error::Outage;
 pub use crate::opaque::Opaque;
 pub use crate::sources::{BuiltIn, Library};
 pub use crate::wildcard::matches_wildcard;

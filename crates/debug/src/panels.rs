@@ -5,7 +5,6 @@ use yiron_core::Result;
 use yiron_core::application::Application;
 use yiron_core::log::Entry;
 use yiron_web::html::{Html, Tag};
-use yiron_web::tools::joined;
 use yiron_web::{Context, route};
 
 use crate::history::{MAIL, RULE, SQL, VIEWS, Visit, field};
@@ -15,7 +14,7 @@ fn table<const N: usize>(
     rows: impl IntoIterator<Item = [impl Into<Html>; N]>,
 ) -> Html {
     let row = |tag: &str, cells: [Html; N]| {
-        Tag::new("tr").content(joined(cells.map(|cell| Tag::new(tag).content(cell))))
+        Tag::new("tr").content(Html::from_iter(cells.map(|cell| Tag::new(tag).content(cell))))
     };
     let rows: Vec<_> = rows
         .into_iter()
@@ -23,7 +22,7 @@ fn table<const N: usize>(
         .collect();
     match rows.is_empty() {
         true => Tag::new("p").content("None."),
-        false => Tag::new("table").content(joined(
+        false => Tag::new("table").content(Html::from_iter(
             [row("th", headers.map(Html::from))].into_iter().chain(rows),
         )),
     }
@@ -118,7 +117,7 @@ pub(crate) fn visit(visit: &Visit, roles: &str) -> impl Iterator<Item = Html> {
             "Request",
             table(["Status", "Route", "Rule", "ms", "ms in SQL"], [request]),
         ),
-        ("SQL", joined(warnings.chain([sql]))),
+        ("SQL", Html::from_iter(warnings.chain([sql]))),
         (
             "Views",
             table(

@@ -5,7 +5,7 @@ use yiron_core::{Error, OrNotFound, Result};
 use yiron_macros::{Component, controller};
 use yiron_web::html::{Html, Tag};
 use yiron_web::response::Response;
-use yiron_web::tools::{self, joined};
+use yiron_web::tools;
 use yiron_web::{Context, route};
 
 use crate::draft::{Change, Draft};
@@ -98,7 +98,7 @@ impl DefaultController {
                 .attr("type", "text")
                 .attr("name", *name)
                 .attr("value", posted[name].as_str().unwrap_or_default());
-            parts.push(Tag::new("label").content(joined([
+            parts.push(Tag::new("label").content(Html::from_iter([
                 (*name).into(),
                 Tag::new("small").content(*hint),
                 input.attr("required", *name == "name").into(),
@@ -121,7 +121,7 @@ impl DefaultController {
             .map(|(id, _)| Ok((*id, cx.url().to(route!("index", generator = id))?)));
         let form = Tag::new("form")
             .attr("method", "post")
-            .content(joined(parts));
+            .content(Html::from_iter(parts));
         tools::page(
             &format!("gii/{generator}"),
             &menu.collect::<Result<Vec<_>>>()?,
@@ -188,13 +188,9 @@ fn preview(change: &Change) -> Html {
     let question = change.overwrites().then(|| {
         Tag::new("label")
             .attr("class", "warning")
-            .content(joined([tick.into(), " Overwrite it".into()]))
+            .content(Html::from_iter([Html::from(tick), " Overwrite it".into()]))
     });
     let heading = Tag::new("h2").content(format!("{}: {}", change.name, change.verb()));
-    joined(
-        [heading]
-            .into_iter()
-            .chain(question)
-            .chain((!change.is_same()).then(|| Tag::new("pre").content(joined(lines)))),
-    )
+    let diff = (!change.is_same()).then(|| Tag::new("pre").content(lines.collect::<Html>()));
+    [heading].into_iter().chain(question).chain(diff).collect()
 }

@@ -28,7 +28,7 @@ pub(crate) fn expand(arguments: TokenStream, model: &mut ItemStruct) -> Result<T
         return Err(Error::new_spanned(&model.ident, message));
     }
     let is_serialized = mentions(&model.attrs, "derive", "Serialize");
-    let mut columns = Vec::new();
+    let (mut columns, mut unread) = (Vec::new(), Vec::new());
     let fields = model
         .fields
         .iter_mut()
@@ -37,7 +37,11 @@ pub(crate) fn expand(arguments: TokenStream, model: &mut ItemStruct) -> Result<T
         if !mentions(&field.attrs, "sea_orm", "ignore") {
             let name = attribute.name();
             columns.push(quote!((#position, #name)));
-        }
+unread.push(attribute.blank());
+} else {
+let field = &attribute.field;
+unread.push(quote!(#field: ::core::default::Default::default()));
+}
         let is_skipped = ["skip", "skip_serializing"].map(|it| mentions(&field.attrs, "serde", it));
         if is_serialized && attribute.is_secret == Some(true) && !is_skipped.contains(&true) {
             field.attrs.push(parse_quote!(#[serde(skip_serializing)]));
@@ -77,6 +81,7 @@ pub(crate) fn expand(arguments: TokenStream, model: &mut ItemStruct) -> Result<T
                 Model { #(#blanks),* }
             }
 
+            fn unread() -> Model { Model { #(#unread),* } }
             fn build_definition() -> ::yiron::__private::Definition {
                 #as_record::define(#base)
             }

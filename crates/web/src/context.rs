@@ -134,6 +134,10 @@ impl Context {
         format!("{:016x}", self.0.id)
     }
 
+    pub(crate) fn id(&self) -> u64 {
+self.0.id
+}
+
     /// Holds the objects that live for this request.
     pub fn scope(&self) -> &Scope {
         &self.0.scope

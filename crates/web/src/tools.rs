@@ -75,11 +75,6 @@ pub fn module_config(namespace: &str) -> Result<Config> {
     }))?)
 }
 
-/// Pieces of markup, one after another.
-pub fn joined(parts: impl IntoIterator<Item = Html>) -> Html {
-    Html::raw(parts.into_iter().map(String::from).collect::<String>())
-}
-
 /// A page with a menu of labels and URLs. It does not depend on the application's views or headers.
 pub fn page(
     title: &str,
@@ -89,9 +84,9 @@ pub fn page(
     let (title, style, body) = (
         Html::escape(title),
         include_str!("../assets/tools.css"),
-        joined(body),
+        Html::from_iter(body),
     );
-    let menu = joined(
+    let menu = Html::from_iter(
         menu.iter()
             .map(|(label, url)| Tag::new("a").attr("href", url.as_str()).content(*label)),
     );

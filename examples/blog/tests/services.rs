@@ -1,5 +1,9 @@
 //! The blog on PostgreSQL and MariaDB, with Redis. Each database is empty or the blog's.
 
+#[path = "services/memory.rs"]
+mod memory;
+#[path = "services/outages.rs"]
+mod outages;
 #[path = "services/several_servers.rs"]
 mod several_servers;
 mod support;
@@ -22,6 +26,9 @@ fn assert_the_blog_runs_on(variable: &str) {
     for local in ["blog.db", "sessions"] {
         assert!(!blog.runtime.path().join(local).exists(), "{local}");
     }
+let blog = faults::production(&[("DATABASE_URL", &url), ("REDIS_URL", &redis), ("APP__COMPONENTS__REDIS__KEY_PREFIX", &prefix)]);
+faults::assert_a_kill_loses_no_acknowledged_post(&blog);
+faults::assert_sigterm_lets_requests_finish(&blog);
 }
 
 #[test]

@@ -30,6 +30,7 @@ use crate::{Error, Result};
 
 /// One message in one language.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Translation {
     /// A tag such as `de-AT`.
     pub language: String,

@@ -1,13 +1,14 @@
 //! The `log` component.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use async_trait::async_trait;
 use tracing::Dispatch;
 use tracing_subscriber::Registry;
 use tracing_subscriber::layer::SubscriberExt;
 
-use super::layer::Collector;
+use super::layer::{Collector, REQUEST};
 use super::queue::{Filter, Queue};
 use super::redact::Redactor;
 use super::{Level, LogTarget};
@@ -24,6 +25,7 @@ use crate::di::{Plan, Recipe};
 pub struct Log {
     queue: Arc<Queue>,
     dispatch: Dispatch,
+is_global: AtomicBool,
 }
 
 impl Component for Log {
@@ -50,7 +52,7 @@ impl Component for Log {
         targets.map(move |targets| {
             let queue = Arc::new(Queue::new(targets, Redactor::new(&mask_vars), is_immediate));
             Self {
-                dispatch: Dispatch::new(Registry::default().with(Collector(queue.clone()))),
+                is_global: AtomicBool::new(false), dispatch: Dispatch::new(Registry::default().with(Collector(queue.clone()))),
                 queue,
             }
         })
@@ -82,6 +84,19 @@ impl Log {
         self.dispatch.clone()
     }
 
+    /// Does `work` with this as its log, and `request` as the `request_id` of its entries.
+    ///
+    /// A span would do the same, at the price of a tenth of a simple request.
+    #[doc(hidden)]
+    pub fn for_request<F: Future>(&self, request: u64, work: F) -> impl Future<Output = F::Output> + use<F> {
+        let (dispatch, work) = ((!self.is_global.load(Relaxed)).then(|| self.dispatch()), REQUEST.scope(request, work));
+        let mut work = Box::pin(work);
+        std::future::poll_fn(move |task| {
+            let _default = dispatch.as_ref().map(tracing::dispatcher::set_default);
+            work.as_mut().poll(task)
+        })
+    }
+
     /// Waits until the entries so far have been written.
     pub fn flush(&self) {
         self.queue.flush();
@@ -92,7 +107,7 @@ impl Log {
 impl Bootstrap for Log {
     async fn bootstrap(&self, _: &Application) -> Result<()> {
         // An error only says that the process has a log already.
-        tracing::dispatcher::set_global_default(self.dispatch()).ok();
+        self.is_global.fetch_or(tracing::dispatcher::set_global_default(self.dispatch()).is_ok(), Relaxed);
         Ok(())
     }
 }

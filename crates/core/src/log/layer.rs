@@ -15,6 +15,8 @@ use tracing_subscriber::registry::{Registry, Scope};
 use super::queue::Queue;
 use super::{Entry, Level};
 
+tokio::task_local!(pub(super) static REQUEST: u64);
+
 pub(super) struct Collector(pub(super) Arc<Queue>);
 
 #[derive(Default)]
@@ -57,7 +59,7 @@ impl Collector {
         spans: Option<Scope<Registry>>,
         own: Fields,
     ) {
-        let mut fields = Vec::new();
+        let mut fields = Vec::from_iter(REQUEST.try_get().map(|id| ("request_id", format!("{id:016x}"))));
         for span in spans.into_iter().flat_map(Scope::from_root) {
             fields.extend(
                 span.extensions()

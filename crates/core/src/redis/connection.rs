@@ -58,8 +58,7 @@ impl Inject for Redis {
 }
 
 fn unavailable(error: RedisError) -> Error {
-    Error::new(503, "The site is not available just now.")
-        .with_source(error)
+    Error::unavailable(error)
         .context("asking Redis")
 }
 

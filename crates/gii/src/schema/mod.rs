@@ -39,20 +39,8 @@ pub(crate) struct Reference {
 
 /// NULL is an empty text.
 async fn rows<const N: usize>(db: &Db, sql: Sql) -> Result<Vec<[String; N]>> {
-    let mut all = Vec::new();
-    for row in db
-        .query_all_raw(sql.statement(db.get_database_backend())?)
-        .await?
-    {
-        let mut texts = [const { String::new() }; N];
-        for (at, text) in texts.iter_mut().enumerate() {
-            *text = row
-                .try_get_by_index::<Option<String>>(at)?
-                .unwrap_or_default();
-        }
-        all.push(texts);
-    }
-    Ok(all)
+    let rows = db.texts(sql.statement(db.get_database_backend())?).await?;
+Ok(rows.into_iter().map(|row| row.map(Option::unwrap_or_default)).collect())
 }
 
 pub(crate) async fn read(db: &Db) -> Result<Vec<Table>> {

@@ -17,6 +17,7 @@ use yiron_core::class::{Class, Component};
 use yiron_core::di::{Dependency, Inject, Plan, Recipe, Services};
 use yiron_core::events::Events;
 
+use super::direct::Row;
 use super::gate::{Gate, Turn};
 use super::lock::LocalLocks;
 use super::pool::Pool;
@@ -166,28 +167,48 @@ impl Db {
         }
     }
 
-    async fn on_replica(&self, statement: &Statement) -> Option<Result<Vec<QueryResult>, DbErr>> {
-        let Self {
-            shared,
-            transaction,
-            skips_replicas,
-        } = self;
-        if shared.replicas.is_empty() || transaction.is_some() || *skips_replicas {
-            return None;
-        }
-        let sql = statement.sql.to_ascii_uppercase();
-        let locks = [
-            "FOR UPDATE",
-            "FOR NO KEY",
-            "FOR SHARE",
-            "FOR KEY",
-            "IN SHARE MODE",
-        ];
-        if !is_select(&sql) || locks.iter().any(|lock| sql.contains(lock)) {
-            return None;
-        }
-        Box::pin(shared.replicas.query(statement)).await
-    }
+    /// The rows of a statement that only reads and locks nothing, outside a transaction.
+async fn plain_read(&self, statement: &Statement) -> Option<Result<Vec<QueryResult>, DbErr>> {
+let Self { shared, transaction, skips_replicas } = self;
+if transaction.is_some() || !is_select(&statement.sql) {
+return None;
+}
+if !shared.replicas.is_empty() && !*skips_replicas {
+let sql = statement.sql.to_ascii_uppercase();
+let locks = ["FOR UPDATE", "FOR NO KEY", "FOR SHARE", "FOR KEY", "IN SHARE MODE"];
+if !locks.iter().any(|lock| sql.contains(lock)) && let Some(rows) = Box::pin(shared.replicas.query(statement)).await {
+return Some(rows);
+}
+}
+// A SELECT written by hand may call a function that writes, and must then not be tried twice.
+let is_built = statement.sql.starts_with("SELECT \"") || statement.sql.starts_with("SELECT `") || statement.sql.starts_with("SELECT COUNT(*) FROM");
+Some(is_built.then(|| shared.pool.select(statement))?.await)
+}
+
+/// What `read` makes of each row, if this is an SQLite file and the statement is quick.
+pub(crate) async fn directly<T>(&self, statement: &Statement, read: impl Fn(&Row) -> Option<T>) -> Option<Vec<T>> {
+let direct = self.shared.pool.direct().filter(|_| self.transaction.is_none() && self.shared.replicas.is_empty())?;
+let trace = Trace::of(statement);
+let rows = direct.select(statement, read).await;
+// Where this has given up, the pool logs the statement.
+trace.filter(|_| rows.is_none()).into_iter().for_each(|mut trace| trace.0.clear());
+rows
+}
+
+/// The rows of a SELECT whose first `N` columns are text.
+#[doc(hidden)]
+pub async fn texts<const N: usize>(&self, statement: Statement) -> Result<Vec<[Option<String>; N]>> {
+let read = |row: &Row| Vec::try_into((0..N).map(|at| row.get(at).ok()).collect::<Option<_>>()?).ok();
+if let Some(rows) = self.directly(&statement, read).await {
+return Ok(rows);
+}
+let read = |row: &QueryResult| {
+let mut texts = [const { None }; N];
+texts.iter_mut().enumerate().try_for_each(|(at, text)| row.try_get_by_index(at).map(|it| *text = it))?;
+Ok(texts)
+};
+self.query_all_raw(statement).await?.iter().map(read).collect()
+}
 }
 
 fn is_select(sql: &str) -> bool {
@@ -207,7 +228,8 @@ macro_rules! forward {
                 } else {
                     $db.turn_to_write().await?
                 };
-                $db.shared.pool.connection().await?.$method($argument).await
+                let pool = &$db.shared.pool;
+                pool.guard(pool.connection().await?.$method($argument)).await
             }
         }
     };
@@ -230,15 +252,16 @@ impl ConnectionTrait for Db {
 
     async fn query_one_raw(&self, statement: Statement) -> Result<Option<QueryResult>, DbErr> {
         let _trace = Trace::of(&statement);
-        match self.on_replica(&statement).await {
-            Some(rows) => Ok(rows?.into_iter().next()),
-            None => forward!(self.query_one_raw(statement), &statement.sql),
-        }
+        // The primary's own way stops at the first row.
+if !self.shared.replicas.is_empty() && let Some(rows) = self.plain_read(&statement).await {
+return Ok(rows?.into_iter().next());
+}
+forward!(self.query_one_raw(statement), &statement.sql)
     }
 
     async fn query_all_raw(&self, statement: Statement) -> Result<Vec<QueryResult>, DbErr> {
         let _trace = Trace::of(&statement);
-        match self.on_replica(&statement).await {
+        match self.plain_read(&statement).await {
             Some(rows) => rows,
             None => forward!(self.query_all_raw(statement), &statement.sql),
         }
@@ -257,7 +280,9 @@ impl Trace {
 
 impl Drop for Trace {
     fn drop(&mut self) {
-        tracing::debug!(target: "yiron::db", elapsed_ms = %millis_since(self.1), "{}", self.0);
+        if !self.0.is_empty() {
+tracing::debug!(target: "yiron::db", elapsed_ms = %millis_since(self.1), "{}", self.0);
+}
     }
 }
 

@@ -2,7 +2,10 @@
 
 mod caches;
 mod db;
+pub(crate) mod direct;
 mod gate;
+mod outage;
+mod relay;
 mod lock;
 mod pool;
 mod replicas;

@@ -4,7 +4,9 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
-use sea_orm::{ConnectionTrait, DbErr, QueryResult, RuntimeErr, Statement, sqlx};
+use sea_orm::{DbErr, QueryResult, Statement};
+
+use super::outage::is_outage;
 
 use super::pool::Pool;
 
@@ -52,30 +54,14 @@ impl Replicas {
             {
                 continue;
             }
-            let error = match pool.connection().await {
-                Ok(connection) => match connection.query_all_raw(statement.clone()).await {
-                    Err(error) if is_outage(&error) => error,
-                    result => return Some(result),
-                },
-                Err(error) => error,
-            };
-            tracing::warn!(target: "yiron::db", "replica {position} is left out for now: {error}");
+            let error = match pool.select(statement).await {
+Err(error) if is_outage(&error) => error,
+result => return Some(result),
+};
+tracing::warn!(target: "yiron::db", "replica {position} is left out for now: {error}");
             *failed.lock() = Some(Instant::now());
         }
         None
     }
 }
 
-/// Whether the server is to blame, and not the query.
-fn is_outage(error: &DbErr) -> bool {
-    match error {
-        DbErr::Query(RuntimeErr::SqlxError(error)) => match &**error {
-            // PostgreSQL's classes for a lost connection and a shutdown. MySQL shares the first.
-            sqlx::Error::Database(error) => error
-                .code()
-                .is_some_and(|code| code.starts_with("08") || code.starts_with("57P")),
-            other => matches!(other, sqlx::Error::Io(_) | sqlx::Error::PoolTimedOut),
-        },
-        other => matches!(other, DbErr::Conn(_) | DbErr::ConnectionAcquire(_)),
-    }
-}

@@ -82,7 +82,7 @@ impl Db {
                 let turn = self.turn_to_write().await?;
                 (
                     turn,
-                    pool.connection().await?.begin_with_options(options).await?,
+                    pool.guard(pool.connection().await?.begin_with_options(options)).await?,
                     Arc::default(),
                 )
             }

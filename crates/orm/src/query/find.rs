@@ -10,7 +10,7 @@ use sea_orm::sea_query::{
     LogicalChainOper, SelectStatement,
 };
 use sea_orm::{
-    ColumnTrait, EntityTrait, JoinType, QueryFilter, QueryOrder, QueryResult, QuerySelect,
+    ColumnTrait, EntityTrait, JoinType, QueryFilter, QueryOrder, QuerySelect,
     QueryTrait, RelationDef, Select,
 };
 use yiron_core::Result;
@@ -118,7 +118,7 @@ impl<R: ActiveRecord> Query<R> {
 
     /// Every record that it finds.
     pub async fn all(self, db: &Db) -> Result<Vec<R>> {
-        let (records, _) = self.stored(db, |_| Ok(())).await?;
+        let (records, _) = self.stored(db, &[], |_| Ok(None)).await?;
         self.complete(records, db).await
     }
 
@@ -136,27 +136,17 @@ impl<R: ActiveRecord> Query<R> {
             .expr(count)
             .from_subquery(rows, "found")
             .take();
-        let read = |rows: Vec<QueryResult>| {
-            Ok(rows
-                .first()
-                .map(|row| row.try_get_by_index::<i64>(0))
-                .transpose()?)
-        };
-        Ok(self
-            .value(db, &count, read)
-            .await?
-            .unwrap_or_default()
-            .unsigned_abs())
-    }
+        Ok(self.number(db, &count, |row| row.try_get_by_index(0)).await?.unwrap_or_default().unsigned_abs())
+}
 
-    /// Whether it finds any.
+/// Whether it finds any.
     pub async fn exists(self, db: &Db) -> Result<bool> {
         let mut rows = self.statement();
         rows.clear_order_by()
             .clear_selects()
             .expr(Expr::cust("1"))
             .limit(1);
-        self.value(db, &rows, |rows| Ok(!rows.is_empty())).await
+        Ok(self.number(db, &rows, |_| Ok(1)).await?.is_some())
     }
 
     /// SeaORM's own query, for sums, chosen columns and the like. Relations are not loaded.

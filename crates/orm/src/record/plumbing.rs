@@ -39,6 +39,11 @@ pub trait Record: Model + Addressable + Serialize {
 
     /// A model with the default value in each field.
     fn blank() -> ModelOf<Self>;
+    /// A model for a row to be read into. As in SeaORM, a field without a column is its type's default.
+    fn unread() -> ModelOf<Self> {
+        Self::Parent::unread()
+    }
+
     /// Its attributes and rules, with those that it inherits.
     fn build_definition() -> Definition;
     /// Wraps the state.

@@ -9,8 +9,6 @@ use actix_web::body::{BodySize, BodyStream, BoxBody, MessageBody};
 use actix_web::{HttpRequest, HttpResponse};
 use futures_util::TryStreamExt;
 use serde_json::Value;
-use tracing::Instrument;
-use tracing::instrument::WithSubscriber;
 use yiron_core::check::{Mistake, Origin};
 use yiron_core::class::{ClassBuilder, Component};
 use yiron_core::di::{Plan, Recipe};
@@ -214,7 +212,7 @@ impl ResponseSender {
                 tracing::error!(target: "yiron::http::5xx", "a handler of after_send failed: {error}");
             }
         };
-        tokio::spawn(task.in_current_span().with_current_subscriber());
+        tokio::spawn(cx.site().0.log.for_request(cx.id(), task));
         sent.map_body(|_, body| BoxBody::new(Watched { body, _done: done }))
     }
 }

@@ -3,6 +3,7 @@
 mod listen;
 mod site;
 mod static_files;
+mod traffic;
 
 pub use listen::Server;
 pub use site::Site;

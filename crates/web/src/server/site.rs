@@ -1,5 +1,7 @@
 //! One request from start to end.
 
+use std::task::Poll;
+use std::pin::{Pin, pin};
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -8,8 +10,6 @@ use yiron_core::__private::Opaque;
 
 use actix_web::dev::Payload;
 use actix_web::{HttpRequest, HttpResponse, web};
-use tracing::Instrument;
-use tracing::instrument::WithSubscriber;
 use yiron_core::application::Application;
 use yiron_core::i18n::{I18n, with_translator};
 use yiron_core::log::Log;
@@ -17,6 +17,7 @@ use yiron_core::security::Security;
 use yiron_core::{Error, Result, actor, t};
 
 use super::Server;
+use super::traffic::Traffic;
 use crate::assets::AssetManager;
 use crate::controllers::dispatch;
 use crate::controllers::table::Table;
@@ -54,8 +55,9 @@ pub(crate) struct Parts {
     pub(crate) templates: Arc<Templates>,
     pub(super) server: Arc<Server>,
     error_handler: Arc<ErrorHandler>,
-    log: tracing::Dispatch,
+    pub(crate) log: Arc<Log>,
     web_root: PathBuf,
+pub(super) traffic: Traffic,
     /// Counts on from a random number, so that ids differ between processes too.
     next_id: AtomicU64,
 }
@@ -78,7 +80,7 @@ impl Site {
             },
             error_handler: app.get("error_handler").await?,
             server: app.get("server").await?,
-            log: app.get::<Log>("log").await?.dispatch(),
+            log: app.get("log").await?,
             i18n: app.get("i18n").await?,
             languages: if app.has("languages") {
                 Some(app.get("languages").await?)
@@ -92,6 +94,7 @@ impl Site {
             web_root: app.base_path().join(app.aliases().get("@webroot")?),
             next_id: AtomicU64::new(getrandom::u64().unwrap_or_default()),
             app: app.clone(),
+traffic: Traffic::default(),
         }))))
     }
 
@@ -116,15 +119,11 @@ impl Site {
 
     /// Answers one request.
     pub async fn handle(&self, request: HttpRequest, payload: Payload) -> HttpResponse {
-        let id = self.0.next_id.fetch_add(1, Ordering::Relaxed);
-        let work = async {
-            let span = tracing::info_span!(target: "yiron::request", "request", request_id = %format_args!("{id:016x}"));
-            self.answer(id, &request, payload).instrument(span).await
-        };
-        work.with_subscriber(self.0.log.clone()).await
-    }
+        let (id, _in_flight) = (self.0.next_id.fetch_add(1, Ordering::Relaxed), self.0.traffic.enter());
+        self.0.log.for_request(id, self.answer(id, &request, payload)).await
+}
 
-    /// What a GET of `url` stands for, with the route in its full form. No action runs.
+/// What a GET of `url` stands for, with the route in its full form. No action runs.
     pub async fn resolve(&self, url: &str) -> Result<Resolution> {
         let uri: crate::http::Uri = url
             .parse()
@@ -179,16 +178,12 @@ impl Site {
                 t!("yiron": "The request took more than {seconds} s to arrive (body_timeout).", seconds = server.body_timeout),
             )
         };
-        let translator = i18n.translator(chosen.as_ref().map_or(app.language(), |it| &it.language));
-        let read = translator
-            .scope(within(
-                server.body_timeout,
-                request.read(payload, settings),
-                slow_body,
-            ))
-            .await;
-
-        let cx = Context::new(self.clone(), id, request);
+        let mut read = Ok(());
+if !request.query_string().is_empty() || !matches!(*request.method(), Method::GET | Method::HEAD) {
+let translator = i18n.translator(chosen.as_ref().map_or(app.language(), |it| &it.language));
+read = Box::pin(translator.scope(within(server.body_timeout, pin!(request.read(payload, settings)), slow_body))).await;
+}
+let cx = Context::new(self.clone(), id, request);
         if let Some(chosen) = chosen {
             cx.set_language(&chosen.language);
             cx.state(|state| state.chosen = Some(chosen));
@@ -241,22 +236,22 @@ impl Site {
                     .prepare(&cx, error_handler.respond(&cx, error).await)
                     .await
             });
-            let page = within(server.action_timeout, panic::contain(page), slow_action).await;
+            let page = within(server.action_timeout, pin!(panic::contain(page)), slow_action).await;
             page.unwrap_or_else(|error| error_handler.last_resort(&cx, &error))
         };
-        let mut response = match within(server.action_timeout, page, slow_action).await {
+        let mut response = match within(server.action_timeout, pin!(page), slow_action).await {
             Ok(response) => response,
-            Err(error) => show(error).await,
+            Err(error) => Box::pin(show(error)).await,
         };
         // Before the response goes, so that the next request finds the session as this one left it.
         if cx.session_cell().is_used() {
-            let commit = Box::pin(panic::contain(cx.session_cell().commit(&cx)));
-            if let Err(error) = within(server.action_timeout, commit, slow_action).await {
-                response = show(error.context("saving the session")).await;
+            let mut commit = Box::pin(panic::contain(cx.session_cell().commit(&cx)));
+            if let Err(error) = within(server.action_timeout, commit.as_mut(), slow_action).await {
+                response = Box::pin(show(error.context("saving the session"))).await;
             }
         }
         let mut response = sender.send(&cx, http, response);
-        if is_unread {
+        if is_unread || self.0.traffic.is_draining() {
             // The rest of a refused body is not worth waiting for.
             response
                 .head_mut()
@@ -310,16 +305,11 @@ impl Site {
     }
 }
 
-/// 0 seconds means no limit.
-async fn within<T>(
-    seconds: u32,
-    work: impl Future<Output = Result<T>>,
-    late: impl FnOnce() -> Error,
-) -> Result<T> {
-    if seconds == 0 {
-        return work.await;
-    }
-    tokio::time::timeout(Duration::from_secs(seconds.into()), work)
-        .await
-        .unwrap_or_else(|_| Err(late()))
+/// 0 seconds means no limit. Work that is done at once needs no timer.
+async fn within<T>(seconds: u32, mut work: Pin<&mut impl Future<Output = Result<T>>>, late: impl FnOnce() -> Error) -> Result<T> {
+match std::future::poll_fn(|task| Poll::Ready(work.as_mut().poll(task))).await {
+Poll::Ready(result) => result,
+Poll::Pending if seconds == 0 => work.await,
+Poll::Pending => tokio::time::timeout(Duration::from_secs(seconds.into()), work).await.unwrap_or_else(|_| Err(late())),
+}
 }

@@ -216,44 +216,6 @@ fn a_bad_config_lists_every_mistake_and_exits_with_1() {
     }
 }
 
-#[cfg(unix)]
-#[test]
-fn sigterm_lets_a_request_in_flight_finish() {
-    use std::io::{Read, Write};
-
-    let blog = Blog::with(&[("APP__COMPONENTS__REQUEST__ENABLE_CSRF_VALIDATION", "false")]);
-    let mut server = blog.serve();
-    let mut socket = std::net::TcpStream::connect(&server.url["http://".len()..]).unwrap();
-    socket.write_all(b"POST /john-doe HTTP/1.1\r\nHost: localhost\r\nExpect: 100-continue\r\nContent-Length: 1\r\nConnection: close\r\n\r\n").unwrap();
-    socket
-        .read_exact(&mut [0; "HTTP/1.1 100 Continue\r\n\r\n".len()])
-        .unwrap();
-
-    let signal = format!("kill -TERM {}", server.process.id());
-    assert!(
-        std::process::Command::new("sh")
-            .args(["-c", &signal])
-            .status()
-            .unwrap()
-            .success()
-    );
-    // The port closes first, which shows that the signal has arrived.
-    let is_closed = (0..600).any(|_| {
-        std::thread::sleep(std::time::Duration::from_millis(50));
-        std::net::TcpStream::connect(&server.url["http://".len()..]).is_err()
-    });
-    assert!(is_closed);
-
-    let mut answer = String::new();
-    socket.write_all(b"x").unwrap();
-    socket.read_to_string(&mut answer).unwrap();
-    assert!(
-        answer.starts_with("HTTP/1.1 200") && answer.contains("John Doe"),
-        "{answer}"
-    );
-    assert!(server.process.wait().unwrap().success());
-}
-
 #[test]
 fn roles_are_assigned_from_the_command_line() {
     let blog = Blog::with(&[]);

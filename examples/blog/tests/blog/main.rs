@@ -4,6 +4,8 @@ mod accounts;
 mod admin;
 mod api;
 mod executable;
+#[cfg(unix)]
+mod faults;
 mod feeds;
 #[path = "../support/mod.rs"]
 mod support;

@@ -1,5 +1,8 @@
 //! Runs the blog's real executable, and the checks that hold on every database.
 
+#[cfg(unix)]
+pub mod faults;
+
 use std::collections::BTreeSet;
 use std::io::{BufRead, BufReader};
 use std::process::{Child, Command, Output, Stdio};

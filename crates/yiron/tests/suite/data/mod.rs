@@ -16,6 +16,7 @@ mod mutex;
 mod providers;
 mod queries;
 mod query_cache;
+mod quick_reads;
 mod records;
 mod relations;
 mod rest;

@@ -294,3 +294,20 @@ async fn a_cached_lookup_costs_no_query_until_a_write_commits() {
         assert_eq!(answer(&client, url).await, expected);
     }
 }
+
+#[test]
+fn any_path_is_a_page_of_its_record_a_local_redirect_or_refused() {
+    let runtime = crate::seeded::runtime();
+    let (client, db) = runtime.block_on(start(builder().toml("components.url_manager.normalizer = true")));
+    runtime.block_on(async {
+        let mut tea = book(&db, &shelf(&db, "Poetry").await, "Tea").await;
+        tea.title = "Coffee".into();
+        assert!(tea.save(&db).await.unwrap());
+    });
+    let path = r"(/(poetry|poetry/coffee|poetry/tea|Tea|edit|view|id|2|a|a%5B%5D|\.\.|%2F|%5C|%00|%25|%27|%0D%0A|%F0%9F%8E%89|%FF|x{300}|)){1,7}(\?id=2)?";
+    crate::seeded::check_on(&runtime, path, async |path| {
+        let answer = answer(&client, &path).await;
+        let is_local = answer.starts_with("301 /") && !answer[5..].starts_with(['/', '\\']);
+        assert!(is_local || answer == "400" || answer == "404" || answer.contains(" {id:1"), "{answer}");
+    });
+}
