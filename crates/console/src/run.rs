@@ -8,7 +8,7 @@ use yiron_core::log::redact;
 use crate::terminal::Streams;
 
 /// Runs an application as a program.
-pub trait Run {
+pub trait Run: yiron_core::__private::IsBuilder {
     /// Checks the application and runs the command that the process's arguments name.
     ///
     /// The exit code is the command's own, 1 on a mistake in the config or a failure, and 2 on a

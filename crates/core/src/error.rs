@@ -67,11 +67,11 @@ impl Error {
     }
 
     /// A 503, for when a server that the site needs is away. `cause` stays private.
-pub fn unavailable(cause: impl Into<Source>) -> Self {
-Self::new(503, "The site is not available just now.").with_source(cause)
-}
+    pub fn unavailable(cause: impl Into<Source>) -> Self {
+        Self::new(503, "The site is not available just now.").with_source(cause)
+    }
 
-/// Sets a number that tells this error from others with its status. API clients see it.
+    /// Sets a number that tells this error from others with its status. API clients see it.
     #[must_use]
     pub fn with_code(mut self, code: i64) -> Self {
         self.0.code = code;
@@ -133,10 +133,10 @@ inventory::collect!(Outage);
 
 impl<E: StdError + Send + Sync + 'static> From<E> for Error {
     fn from(source: E) -> Self {
-if inventory::iter::<Outage>().any(|Outage(is_it)| is_it(&source)) {
-return Self::unavailable(source);
-}
-Self::internal(source)
+        if inventory::iter::<Outage>().any(|Outage(is_it)| is_it(&source)) {
+            return Self::unavailable(source);
+        }
+        Self::internal(source)
     }
 }
 

@@ -13,8 +13,10 @@ pub use crate::class::{Class, ClassBuilder, Component};
 pub use crate::clock::{Chore, millis_after, millis_since, now_millis};
 pub use crate::config::files::{data_files, read_data};
 pub use crate::config::listing::Setting;
+pub use crate::config::size::Size;
 pub use crate::config::text::read_text;
 pub use crate::di::{Dependency, Inject, Lifetime, Plan, Provider, Recipe};
+pub use crate::error::Outage;
 pub use crate::events::behavior::{AnyBehavior, IntoBehavior};
 pub use crate::events::hub::EventHub;
 pub use crate::events::{Behaviors, Event, EventType, Events, Handler, Outcome};
@@ -29,7 +31,6 @@ pub use crate::model::view::{
     CLASS_FIELD, KEY_FIELD, Kind, MODEL_FIELD, ModelClasses, SCENARIO_FIELD, for_view, is_for_view,
 };
 pub use crate::model::{Addressable, Attribute, Form, Model};
-pub use crate::error::Outage;
 pub use crate::opaque::Opaque;
 pub use crate::sources::{BuiltIn, Library};
 pub use crate::wildcard::matches_wildcard;
@@ -75,3 +76,8 @@ pub fn handle<T: Clone + Send + Sync + 'static>(
 ) -> Recipe<T> {
     <std::sync::Arc<T> as Inject>::inject(plan, dependency).map(|shared| T::clone(&shared))
 }
+
+/// Keeps a trait that only adds methods to the builder from being implemented elsewhere, so that it can grow.
+pub trait IsBuilder {}
+
+impl IsBuilder for crate::application::AppBuilder {}

@@ -14,7 +14,9 @@ fn table<const N: usize>(
     rows: impl IntoIterator<Item = [impl Into<Html>; N]>,
 ) -> Html {
     let row = |tag: &str, cells: [Html; N]| {
-        Tag::new("tr").content(Html::from_iter(cells.map(|cell| Tag::new(tag).content(cell))))
+        Tag::new("tr").content(Html::from_iter(
+            cells.map(|cell| Tag::new(tag).content(cell)),
+        ))
     };
     let rows: Vec<_> = rows
         .into_iter()

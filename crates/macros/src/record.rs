@@ -37,11 +37,11 @@ pub(crate) fn expand(arguments: TokenStream, model: &mut ItemStruct) -> Result<T
         if !mentions(&field.attrs, "sea_orm", "ignore") {
             let name = attribute.name();
             columns.push(quote!((#position, #name)));
-unread.push(attribute.blank());
-} else {
-let field = &attribute.field;
-unread.push(quote!(#field: ::core::default::Default::default()));
-}
+            unread.push(attribute.blank());
+        } else {
+            let field = &attribute.field;
+            unread.push(quote!(#field: ::core::default::Default::default()));
+        }
         let is_skipped = ["skip", "skip_serializing"].map(|it| mentions(&field.attrs, "serde", it));
         if is_serialized && attribute.is_secret == Some(true) && !is_skipped.contains(&true) {
             field.attrs.push(parse_quote!(#[serde(skip_serializing)]));

@@ -135,8 +135,8 @@ impl Context {
     }
 
     pub(crate) fn id(&self) -> u64 {
-self.0.id
-}
+        self.0.id
+    }
 
     /// Holds the objects that live for this request.
     pub fn scope(&self) -> &Scope {
@@ -169,7 +169,7 @@ self.0.id
     /// Keeps a query parameter that holds a secret out of the parameters, and of links to this page.
     #[doc(hidden)]
     pub fn hide_param(&self, name: &str) {
-        if self.request().query().contains_key(name) {
+        if self.request().query_params().contains_key(name) {
             self.request().hidden.lock().push(name.to_owned());
             self.state(|state| Arc::make_mut(&mut state.params).shift_remove(name));
         }

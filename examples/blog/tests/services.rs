@@ -26,9 +26,13 @@ fn assert_the_blog_runs_on(variable: &str) {
     for local in ["blog.db", "sessions"] {
         assert!(!blog.runtime.path().join(local).exists(), "{local}");
     }
-let blog = faults::production(&[("DATABASE_URL", &url), ("REDIS_URL", &redis), ("APP__COMPONENTS__REDIS__KEY_PREFIX", &prefix)]);
-faults::assert_a_kill_loses_no_acknowledged_post(&blog);
-faults::assert_sigterm_lets_requests_finish(&blog);
+    let blog = faults::production(&[
+        ("DATABASE_URL", &url),
+        ("REDIS_URL", &redis),
+        ("APP__COMPONENTS__REDIS__KEY_PREFIX", &prefix),
+    ]);
+    faults::assert_a_kill_loses_no_acknowledged_post(&blog);
+    faults::assert_sigterm_lets_requests_finish(&blog);
 }
 
 #[test]

@@ -21,12 +21,25 @@ async fn about(ViewEngine(views): ViewEngine<TeraView>) -> Result<Response> {
     format::render().view(&views, "about.html", json!({}))
 }
 
-async fn list(ViewEngine(views): ViewEngine<TeraView>, State(cx): State<AppContext>) -> Result<Response> {
+async fn list(
+    ViewEngine(views): ViewEngine<TeraView>,
+    State(cx): State<AppContext>,
+) -> Result<Response> {
     format::render().view(&views, "list.html", data::list(&cx.db).await?)
 }
 
-async fn post(ViewEngine(views): ViewEngine<TeraView>, State(cx): State<AppContext>, Path((author, slug)): Path<(String, String)>) -> Result<Response> {
-    format::render().view(&views, "post.html", data::post(&cx.db, &author, &slug).await?.ok_or(Error::NotFound)?)
+async fn post(
+    ViewEngine(views): ViewEngine<TeraView>,
+    State(cx): State<AppContext>,
+    Path((author, slug)): Path<(String, String)>,
+) -> Result<Response> {
+    format::render().view(
+        &views,
+        "post.html",
+        data::post(&cx.db, &author, &slug)
+            .await?
+            .ok_or(Error::NotFound)?,
+    )
 }
 
 struct App;
@@ -43,12 +56,19 @@ impl loco_rs::app::Hooks for App {
         "bench"
     }
 
-    async fn boot(mode: StartMode, environment: &Environment, config: Config) -> Result<BootResult> {
+    async fn boot(
+        mode: StartMode,
+        environment: &Environment,
+        config: Config,
+    ) -> Result<BootResult> {
         create_app::<Self, Self>(mode, environment, config).await
     }
 
     fn routes(_: &AppContext) -> AppRoutes {
-        let routes = Routes::new().add("/json", get(message)).add("/about", get(about)).add("/posts", get(list));
+        let routes = Routes::new()
+            .add("/json", get(message))
+            .add("/about", get(about))
+            .add("/posts", get(list));
         AppRoutes::with_default_routes().add_route(routes.add("/{author}/{slug}", get(post)))
     }
 

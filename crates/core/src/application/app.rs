@@ -110,8 +110,8 @@ impl Application {
     }
 
     /// The time zone that it shows times in.
-    pub fn time_zone(&self) -> Tz {
-        self.0.settings.time_zone
+    pub fn time_zone(&self) -> &str {
+        self.0.settings.time_zone.name()
     }
 
     /// The folder that it writes to.

@@ -14,6 +14,7 @@ use yiron_macros::Component;
 use super::{Bytes, CacheStore};
 use crate::Result;
 use crate::clock::{Chore, millis_after, now_millis};
+use crate::config::size::Size;
 use crate::files::{self, blocking, if_there};
 use crate::security::hash_token;
 
@@ -25,14 +26,14 @@ const BLOCK: u64 = 4096;
 /// Keeps each entry in a file in `path`, by default `@runtime/cache`.
 ///
 /// Now and then it removes what has expired, and then the oldest entries until the rest fit in
-/// `max_size` bytes, by default 256 MiB.
+/// `max_size`, by default 256 MiB.
 #[derive(Component)]
 #[component(implements(CacheStore))]
 pub struct FileCache {
     #[config(path, default = "@runtime/cache")]
     path: PathBuf,
-    #[config(default = 256 << 20)]
-    max_size: u64,
+    #[config(default = Size(256 << 20))]
+    max_size: Size,
     #[state]
     cleaning: Chore,
     /// The bytes written since the last cleaning.
@@ -100,9 +101,9 @@ impl FileCache {
         let written = self
             .written
             .fetch_add(BLOCK.max(value.len() as u64), Ordering::Relaxed);
-        if self.cleaning.is_due(600) || written > self.max_size / 4 {
+        if self.cleaning.is_due(600) || written > self.max_size.0 as u64 / 4 {
             self.written.store(0, Ordering::Relaxed);
-            let (folder, room) = (self.path.clone(), self.max_size);
+            let (folder, room) = (self.path.clone(), self.max_size.0 as u64);
             // Whatever keeps this from working shows in the write beside it.
             tokio::task::spawn_blocking(move || shrink(&folder, room).ok());
         }

@@ -9,12 +9,13 @@ use super::{Bytes, CacheStore};
 use crate::Result;
 use crate::class::registry::Registration;
 use crate::class::{Class, ClassBuilder, Component};
+use crate::config::size::Size;
 use crate::di::{Plan, Recipe};
 
 /// Roughly what an entry takes beside its key and value.
 const OVERHEAD: usize = 200;
 
-/// Keeps up to `max_size` bytes, by default 32 MiB, and drops what is used least.
+/// Keeps up to `max_size`, by default 32 MiB, and drops what is used least.
 pub struct MemoryCache(moka::sync::Cache<String, Entry>);
 
 type Entry = (Bytes, Option<Instant>);
@@ -36,14 +37,14 @@ impl Component for MemoryCache {
     }
 
     fn plan(plan: &mut Plan) -> Recipe<Self> {
-        Recipe::ready(plan.optional("max_size", || 32_u64 << 20)).map(|max_size| {
+        Recipe::ready(plan.optional("max_size", || Size(32 << 20))).map(|Size(max_size)| {
             let weigh = |key: &String, (value, _): &Entry| {
                 u32::try_from(key.len() + value.len() + OVERHEAD).unwrap_or(u32::MAX)
             };
             // Under the default policy, entries that have expired but were once popular keep new ones out.
             let builder =
                 moka::sync::Cache::builder().eviction_policy(moka::policy::EvictionPolicy::lru());
-            Self(builder.max_capacity(max_size).weigher(weigh).build())
+            Self(builder.max_capacity(max_size as u64).weigher(weigh).build())
         })
     }
 }

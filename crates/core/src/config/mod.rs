@@ -13,6 +13,7 @@ mod merge;
 mod overrides;
 mod params;
 pub(crate) mod parse;
+pub(crate) mod size;
 pub(crate) mod text;
 mod value;
 

@@ -52,7 +52,7 @@ impl Services {
     }
 
     /// The application's time zone, or UTC without one.
-    pub fn time_zone(&self) -> Tz {
+    pub(crate) fn time_zone(&self) -> Tz {
         self.link.app.get().map_or(Tz::UTC, |(_, zone, _)| *zone)
     }
 

@@ -42,6 +42,23 @@ pub struct Translation {
     pub text: String,
 }
 
+impl Translation {
+    /// The `text` that `message` of `category` has in `language`.
+    pub fn new(
+        language: impl Into<String>,
+        category: impl Into<String>,
+        message: impl Into<String>,
+        text: impl Into<String>,
+    ) -> Self {
+        Self {
+            language: language.into(),
+            category: category.into(),
+            message: message.into(),
+            text: text.into(),
+        }
+    }
+}
+
 /// Where translations are kept. They are held in memory, so that a template needs no query.
 #[async_trait]
 pub trait MessageSource: Send + Sync + 'static {

@@ -25,7 +25,7 @@ use crate::di::{Plan, Recipe};
 pub struct Log {
     queue: Arc<Queue>,
     dispatch: Dispatch,
-is_global: AtomicBool,
+    is_global: AtomicBool,
 }
 
 impl Component for Log {
@@ -52,7 +52,8 @@ impl Component for Log {
         targets.map(move |targets| {
             let queue = Arc::new(Queue::new(targets, Redactor::new(&mask_vars), is_immediate));
             Self {
-                is_global: AtomicBool::new(false), dispatch: Dispatch::new(Registry::default().with(Collector(queue.clone()))),
+                is_global: AtomicBool::new(false),
+                dispatch: Dispatch::new(Registry::default().with(Collector(queue.clone()))),
                 queue,
             }
         })
@@ -88,8 +89,15 @@ impl Log {
     ///
     /// A span would do the same, at the price of a tenth of a simple request.
     #[doc(hidden)]
-    pub fn for_request<F: Future>(&self, request: u64, work: F) -> impl Future<Output = F::Output> + use<F> {
-        let (dispatch, work) = ((!self.is_global.load(Relaxed)).then(|| self.dispatch()), REQUEST.scope(request, work));
+    pub fn for_request<F: Future>(
+        &self,
+        request: u64,
+        work: F,
+    ) -> impl Future<Output = F::Output> + use<F> {
+        let (dispatch, work) = (
+            (!self.is_global.load(Relaxed)).then(|| self.dispatch()),
+            REQUEST.scope(request, work),
+        );
         let mut work = Box::pin(work);
         std::future::poll_fn(move |task| {
             let _default = dispatch.as_ref().map(tracing::dispatcher::set_default);
@@ -107,7 +115,10 @@ impl Log {
 impl Bootstrap for Log {
     async fn bootstrap(&self, _: &Application) -> Result<()> {
         // An error only says that the process has a log already.
-        self.is_global.fetch_or(tracing::dispatcher::set_global_default(self.dispatch()).is_ok(), Relaxed);
+        self.is_global.fetch_or(
+            tracing::dispatcher::set_global_default(self.dispatch()).is_ok(),
+            Relaxed,
+        );
         Ok(())
     }
 }

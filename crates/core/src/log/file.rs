@@ -9,6 +9,7 @@ use yiron_macros::Component;
 
 use super::entry::Format;
 use super::{Entry, LogTarget};
+use crate::config::size::Size;
 
 /// Appends to `log_file`. A full one becomes `.1`, the former `.1` becomes `.2`, and so on.
 #[derive(Component)]
@@ -16,9 +17,9 @@ use super::{Entry, LogTarget};
 pub struct FileTarget {
     #[config(path, default = "@runtime/logs/app.log")]
     log_file: PathBuf,
-    /// In KiB, as in Yii. 0 turns rotation off.
-    #[config(default = 10_240)]
-    max_file_size: u64,
+    /// 0 turns rotation off.
+    #[config(default = Size(10 << 20))]
+    max_file_size: Size,
     #[config(default = 5)]
     max_log_files: u16,
     #[config(default)]
@@ -34,8 +35,8 @@ impl LogTarget for FileTarget {
         match fs::metadata(&self.log_file).map(|file| file.len()) {
             Ok(0) => {}
             Ok(size)
-                if self.max_file_size > 0
-                    && size + line.len() as u64 > self.max_file_size.saturating_mul(1024) =>
+                if self.max_file_size.0 > 0
+                    && size + line.len() as u64 > self.max_file_size.0 as u64 =>
             {
                 self.rotate()?
             }

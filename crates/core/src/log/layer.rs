@@ -59,7 +59,11 @@ impl Collector {
         spans: Option<Scope<Registry>>,
         own: Fields,
     ) {
-        let mut fields = Vec::from_iter(REQUEST.try_get().map(|id| ("request_id", format!("{id:016x}"))));
+        let mut fields = Vec::from_iter(
+            REQUEST
+                .try_get()
+                .map(|id| ("request_id", format!("{id:016x}"))),
+        );
         for span in spans.into_iter().flat_map(Scope::from_root) {
             fields.extend(
                 span.extensions()

@@ -58,8 +58,7 @@ impl Inject for Redis {
 }
 
 fn unavailable(error: RedisError) -> Error {
-    Error::unavailable(error)
-        .context("asking Redis")
+    Error::unavailable(error).context("asking Redis")
 }
 
 impl Redis {

@@ -24,13 +24,13 @@ static HOLD: LazyLock<Script> = LazyLock::new(|| {
     )
 });
 
-/// Locks that are renewed while they are held, and end `expire` seconds after their process has died.
+/// Locks that are renewed while they are held, and end `duration` seconds after their process has died.
 #[derive(Component)]
 #[component(implements(MutexStore))]
 pub struct RedisMutex {
     redis: Redis,
     #[config(default = NonZeroU32::MIN.saturating_add(29))]
-    expire: NonZeroU32,
+    duration: NonZeroU32,
 }
 
 #[async_trait]
@@ -49,7 +49,7 @@ impl MutexStore for RedisMutex {
                     .await
             }
         };
-        let millis = u64::from(self.expire.get()) * 1000;
+        let millis = u64::from(self.duration.get()) * 1000;
         let take = || async { Ok(hold(millis, "take").await?.then_some(())) };
         if retry(patience, take).await?.is_none() {
             return Ok(None);

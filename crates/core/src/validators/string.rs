@@ -73,9 +73,9 @@ impl StringValidator {
         self
     }
 
-    /// With `false`, a number counts as its digits.
-    pub fn strict(mut self, is_strict: bool) -> Self {
-        self.is_strict = is_strict;
+    /// Lets a number count as its digits.
+    pub fn allow_numbers(mut self) -> Self {
+        self.is_strict = false;
         self
     }
 }

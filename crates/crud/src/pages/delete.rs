@@ -14,7 +14,7 @@ use crate::access::{Access, Call, Generic, Outline};
 #[must_use]
 pub struct DeleteAction<C: Resource> {
     access: Access<C>,
-    return_url: String,
+    return_to: String,
 }
 
 generic_action!(DeleteAction, scope);
@@ -23,16 +23,16 @@ impl<C: Resource> Default for DeleteAction<C> {
     fn default() -> Self {
         Self {
             access: Access::default(),
-            return_url: "index".to_owned(),
+            return_to: "index".to_owned(),
         }
     }
 }
 
 impl<C: Resource> DeleteAction<C> {
     /// Redirects to another route.
-    pub fn return_url(self, route: &str) -> Self {
+    pub fn return_to(self, route: &str) -> Self {
         Self {
-            return_url: route.to_owned(),
+            return_to: route.to_owned(),
             ..self
         }
     }
@@ -44,13 +44,13 @@ impl<C: Resource> Generic<C> for DeleteAction<C> {
     }
 
     fn plan(&mut self, plan: &mut Plan, outline: &mut Outline) {
-        self.return_url = plan.optional("return_url", || self.return_url.clone());
+        self.return_to = plan.optional("return_to", || self.return_to.clone());
         (outline.params, outline.verbs) = (&["id"], &[Method::POST, Method::DELETE]);
-        outline.route = Some((self.return_url.clone(), "return_url"));
+        outline.route = Some((self.return_to.clone(), "return_to"));
     }
 
     async fn run(&self, call: Call<'_, C>) -> Result<Response> {
         call.delete().await?;
-        call.cx.redirect(Route::new(&self.return_url))
+        call.cx.redirect(Route::new(&self.return_to))
     }
 }

@@ -25,11 +25,11 @@ impl Settings {
     fn plan<C: Resource>(&mut self, plan: &mut Plan, outline: &mut Outline) {
         super::plan_view(plan, outline, &mut self.view);
         crate::writing::plan_scenario::<C::Record>(plan, &mut self.scenario);
-        match ["return_url", "return_to_record"]
+        match ["return_to", "return_to_record"]
             .map(|key| plan.optional::<Option<String>>(key, || None))
         {
             [Some(_), Some(_)] => plan.report(Mistake::new(
-                &plan.origin_of("return_url"),
+                &plan.origin_of("return_to"),
                 "give this or `return_to_record`, not both",
             )),
             [Some(route), None] => (self.route, self.is_to_record) = (route, false),
@@ -41,7 +41,7 @@ impl Settings {
             if self.is_to_record {
                 "return_to_record"
             } else {
-                "return_url"
+                "return_to"
             },
         ));
     }
@@ -102,7 +102,7 @@ macro_rules! form_action {
             }
 
             /// Redirects to a route without parameters, such as `index`.
-            pub fn return_url(mut self, route: &str) -> Self {
+            pub fn return_to(mut self, route: &str) -> Self {
                 (self.settings.route, self.settings.is_to_record) = (route.to_owned(), false);
                 self
             }

@@ -22,7 +22,7 @@ impl Selection {
         let [fields, expand] = ["fields", "expand"].map(|name| {
             let text = cx
                 .request()
-                .query()
+                .query_params()
                 .get(name)
                 .and_then(Value::as_str)
                 .unwrap_or_default();

@@ -162,7 +162,7 @@ impl<C: Resource> Generic<C> for IndexAction<C> {
         if let Some((filter, asked)) = self
             .data_filter
             .as_ref()
-            .zip(cx.request().query().get("filter"))
+            .zip(cx.request().query_params().get("filter"))
         {
             query = match filter.read(asked, cx).await {
                 Err(error) if error.status() == 422 => {

@@ -40,7 +40,10 @@ pub(crate) struct Reference {
 /// NULL is an empty text.
 async fn rows<const N: usize>(db: &Db, sql: Sql) -> Result<Vec<[String; N]>> {
     let rows = db.texts(sql.statement(db.get_database_backend())?).await?;
-Ok(rows.into_iter().map(|row| row.map(Option::unwrap_or_default)).collect())
+    Ok(rows
+        .into_iter()
+        .map(|row| row.map(Option::unwrap_or_default))
+        .collect())
 }
 
 pub(crate) async fn read(db: &Db) -> Result<Vec<Table>> {

@@ -77,6 +77,8 @@ test("yiron dev shows a changed view, a compiler's error, and what the page of g
   }
 });
 
+test("the tutorial works as it is written", require("./tutorial.js"));
+
 test("every generator takes awkward names and types, on each database", async () => {
   const [postgres, mysql] = [process.env.YIRON_POSTGRES_URL, new URL(process.env.YIRON_MYSQL_URL)];
   const database = `${mysql.pathname.slice(1)}_journey`;

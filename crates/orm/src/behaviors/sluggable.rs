@@ -71,7 +71,7 @@ impl<R: ActiveRecord> SluggableBehavior<R> {
     }
 
     /// Like [`ensure_unique`](Self::ensure_unique), among the rows that agree in these columns.
-    pub fn scope(mut self, columns: impl IntoIterator<Item = ColumnOf<R>>) -> Self {
+    pub fn among(mut self, columns: impl IntoIterator<Item = ColumnOf<R>>) -> Self {
         self.scope.extend(columns);
         self.ensure_unique()
     }
@@ -88,9 +88,9 @@ impl<R: ActiveRecord> SluggableBehavior<R> {
         self
     }
 
-    /// Makes no slug while a source attribute is empty.
-    pub fn skip_on_empty(mut self) -> Self {
-        self.skips_empty = true;
+    /// Whether no slug is made while a source attribute is empty.
+    pub fn skip_on_empty(mut self, skip: bool) -> Self {
+        self.skips_empty = skip;
         self
     }
 

@@ -168,47 +168,84 @@ impl Db {
     }
 
     /// The rows of a statement that only reads and locks nothing, outside a transaction.
-async fn plain_read(&self, statement: &Statement) -> Option<Result<Vec<QueryResult>, DbErr>> {
-let Self { shared, transaction, skips_replicas } = self;
-if transaction.is_some() || !is_select(&statement.sql) {
-return None;
-}
-if !shared.replicas.is_empty() && !*skips_replicas {
-let sql = statement.sql.to_ascii_uppercase();
-let locks = ["FOR UPDATE", "FOR NO KEY", "FOR SHARE", "FOR KEY", "IN SHARE MODE"];
-if !locks.iter().any(|lock| sql.contains(lock)) && let Some(rows) = Box::pin(shared.replicas.query(statement)).await {
-return Some(rows);
-}
-}
-// A SELECT written by hand may call a function that writes, and must then not be tried twice.
-let is_built = statement.sql.starts_with("SELECT \"") || statement.sql.starts_with("SELECT `") || statement.sql.starts_with("SELECT COUNT(*) FROM");
-Some(is_built.then(|| shared.pool.select(statement))?.await)
-}
+    async fn plain_read(&self, statement: &Statement) -> Option<Result<Vec<QueryResult>, DbErr>> {
+        let Self {
+            shared,
+            transaction,
+            skips_replicas,
+        } = self;
+        if transaction.is_some() || !is_select(&statement.sql) {
+            return None;
+        }
+        if !shared.replicas.is_empty() && !*skips_replicas {
+            let sql = statement.sql.to_ascii_uppercase();
+            let locks = [
+                "FOR UPDATE",
+                "FOR NO KEY",
+                "FOR SHARE",
+                "FOR KEY",
+                "IN SHARE MODE",
+            ];
+            if !locks.iter().any(|lock| sql.contains(lock))
+                && let Some(rows) = Box::pin(shared.replicas.query(statement)).await
+            {
+                return Some(rows);
+            }
+        }
+        // A SELECT written by hand may call a function that writes, and must then not be tried twice.
+        let is_built = statement.sql.starts_with("SELECT \"")
+            || statement.sql.starts_with("SELECT `")
+            || statement.sql.starts_with("SELECT COUNT(*) FROM");
+        Some(is_built.then(|| shared.pool.select(statement))?.await)
+    }
 
-/// What `read` makes of each row, if this is an SQLite file and the statement is quick.
-pub(crate) async fn directly<T>(&self, statement: &Statement, read: impl Fn(&Row) -> Option<T>) -> Option<Vec<T>> {
-let direct = self.shared.pool.direct().filter(|_| self.transaction.is_none() && self.shared.replicas.is_empty())?;
-let trace = Trace::of(statement);
-let rows = direct.select(statement, read).await;
-// Where this has given up, the pool logs the statement.
-trace.filter(|_| rows.is_none()).into_iter().for_each(|mut trace| trace.0.clear());
-rows
-}
+    /// What `read` makes of each row, if this is an SQLite file and the statement is quick.
+    pub(crate) async fn directly<T>(
+        &self,
+        statement: &Statement,
+        read: impl Fn(&Row) -> Option<T>,
+    ) -> Option<Vec<T>> {
+        let direct = self
+            .shared
+            .pool
+            .direct()
+            .filter(|_| self.transaction.is_none() && self.shared.replicas.is_empty())?;
+        let trace = Trace::of(statement);
+        let rows = direct.select(statement, read).await;
+        // Where this has given up, the pool logs the statement.
+        trace
+            .filter(|_| rows.is_none())
+            .into_iter()
+            .for_each(|mut trace| trace.0.clear());
+        rows
+    }
 
-/// The rows of a SELECT whose first `N` columns are text.
-#[doc(hidden)]
-pub async fn texts<const N: usize>(&self, statement: Statement) -> Result<Vec<[Option<String>; N]>> {
-let read = |row: &Row| Vec::try_into((0..N).map(|at| row.get(at).ok()).collect::<Option<_>>()?).ok();
-if let Some(rows) = self.directly(&statement, read).await {
-return Ok(rows);
-}
-let read = |row: &QueryResult| {
-let mut texts = [const { None }; N];
-texts.iter_mut().enumerate().try_for_each(|(at, text)| row.try_get_by_index(at).map(|it| *text = it))?;
-Ok(texts)
-};
-self.query_all_raw(statement).await?.iter().map(read).collect()
-}
+    /// The rows of a SELECT whose first `N` columns are text.
+    #[doc(hidden)]
+    pub async fn texts<const N: usize>(
+        &self,
+        statement: Statement,
+    ) -> Result<Vec<[Option<String>; N]>> {
+        let read = |row: &Row| {
+            Vec::try_into((0..N).map(|at| row.get(at).ok()).collect::<Option<_>>()?).ok()
+        };
+        if let Some(rows) = self.directly(&statement, read).await {
+            return Ok(rows);
+        }
+        let read = |row: &QueryResult| {
+            let mut texts = [const { None }; N];
+            texts
+                .iter_mut()
+                .enumerate()
+                .try_for_each(|(at, text)| row.try_get_by_index(at).map(|it| *text = it))?;
+            Ok(texts)
+        };
+        self.query_all_raw(statement)
+            .await?
+            .iter()
+            .map(read)
+            .collect()
+    }
 }
 
 fn is_select(sql: &str) -> bool {
@@ -229,7 +266,8 @@ macro_rules! forward {
                     $db.turn_to_write().await?
                 };
                 let pool = &$db.shared.pool;
-                pool.guard(pool.connection().await?.$method($argument)).await
+                pool.guard(pool.connection().await?.$method($argument))
+                    .await
             }
         }
     };
@@ -253,10 +291,12 @@ impl ConnectionTrait for Db {
     async fn query_one_raw(&self, statement: Statement) -> Result<Option<QueryResult>, DbErr> {
         let _trace = Trace::of(&statement);
         // The primary's own way stops at the first row.
-if !self.shared.replicas.is_empty() && let Some(rows) = self.plain_read(&statement).await {
-return Ok(rows?.into_iter().next());
-}
-forward!(self.query_one_raw(statement), &statement.sql)
+        if !self.shared.replicas.is_empty()
+            && let Some(rows) = self.plain_read(&statement).await
+        {
+            return Ok(rows?.into_iter().next());
+        }
+        forward!(self.query_one_raw(statement), &statement.sql)
     }
 
     async fn query_all_raw(&self, statement: Statement) -> Result<Vec<QueryResult>, DbErr> {
@@ -281,8 +321,8 @@ impl Trace {
 impl Drop for Trace {
     fn drop(&mut self) {
         if !self.0.is_empty() {
-tracing::debug!(target: "yiron::db", elapsed_ms = %millis_since(self.1), "{}", self.0);
-}
+            tracing::debug!(target: "yiron::db", elapsed_ms = %millis_since(self.1), "{}", self.0);
+        }
     }
 }
 

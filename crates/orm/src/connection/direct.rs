@@ -44,35 +44,54 @@ struct Reader {
 
 impl Direct {
     pub(super) fn new(file: PathBuf) -> Self {
-        Self { file, idle: Mutex::default(), suspects: RwLock::default() }
+        Self {
+            file,
+            idle: Mutex::default(),
+            suspects: RwLock::default(),
+        }
     }
 
     fn open(&self) -> rusqlite::Result<Reader> {
-        let mut connection = Connection::open_with_flags(&self.file, OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_NO_MUTEX)?;
+        let mut connection = Connection::open_with_flags(
+            &self.file,
+            OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_NO_MUTEX,
+        )?;
         connection.busy_timeout(Duration::ZERO)?;
         connection.pragma_update(None, "query_only", true)?;
         connection.set_prepared_statement_cache_capacity(128);
         let rounds = Arc::<AtomicU32>::default();
         let counted = rounds.clone();
-        connection.progress_handler(ROUND, Some(move || counted.fetch_add(1, Relaxed) >= ROUNDS))?;
+        connection
+            .progress_handler(ROUND, Some(move || counted.fetch_add(1, Relaxed) >= ROUNDS))?;
         Ok(Reader { connection, rounds })
     }
 
     /// What `read` makes of each row, or nothing if the pool has to be asked.
-    pub(super) async fn select<T>(&self, statement: &Statement, read: impl Fn(&Row) -> Option<T>) -> Option<Vec<T>> {
+    pub(super) async fn select<T>(
+        &self,
+        statement: &Statement,
+        read: impl Fn(&Row) -> Option<T>,
+    ) -> Option<Vec<T>> {
         let suspicion = self.suspects.read().get(&statement.sql).copied();
         if suspicion.is_some_and(|(strikes, at)| strikes >= STRIKES && at.elapsed() < BANNED_FOR) {
             return None;
         }
         let (start, mut rows) = (Instant::now(), Vec::new());
-        let is_done = self.each_row(statement, &mut |row| read(row).map(|it| rows.push(it)).filter(|()| rows.len() % 64 > 0 || start.elapsed() < SLOW));
+        let is_done = self.each_row(statement, &mut |row| {
+            read(row)
+                .map(|it| rows.push(it))
+                .filter(|()| rows.len() % 64 > 0 || start.elapsed() < SLOW)
+        });
         let elapsed = start.elapsed();
         if is_done.is_none() || elapsed > SLOW {
             let mut suspects = self.suspects.write();
             if suspects.len() >= MAX_SUSPECTS {
                 suspects.clear();
             }
-            suspects.insert(statement.sql.clone(), (suspicion.map_or(1, |it| it.0.saturating_add(1)), start));
+            suspects.insert(
+                statement.sql.clone(),
+                (suspicion.map_or(1, |it| it.0.saturating_add(1)), start),
+            );
         } else if suspicion.is_some() {
             self.suspects.write().remove(&statement.sql);
         }
@@ -85,15 +104,24 @@ impl Direct {
         is_done.map(|()| rows)
     }
 
-    fn each_row(&self, statement: &Statement, take: &mut dyn FnMut(&Row) -> Option<()>) -> Option<()> {
+    fn each_row(
+        &self,
+        statement: &Statement,
+        take: &mut dyn FnMut(&Row) -> Option<()>,
+    ) -> Option<()> {
         let idle = self.idle.lock().pop();
         let reader = idle.or_else(|| self.open().ok())?;
         reader.rounds.store(0, Relaxed);
         let mut run = || {
-            let (mut prepared, values) = (reader.connection.prepare_cached(&statement.sql).ok()?, statement.values.as_ref().map_or(&[][..], |it| &it.0));
+            let (mut prepared, values) = (
+                reader.connection.prepare_cached(&statement.sql).ok()?,
+                statement.values.as_ref().map_or(&[][..], |it| &it.0),
+            );
             (prepared.parameter_count() == values.len()).then_some(())?;
             for (number, value) in (1..).zip(values) {
-                prepared.raw_bind_parameter::<usize, _>(number, parameter(value)?).ok()?;
+                prepared
+                    .raw_bind_parameter::<usize, _>(number, parameter(value)?)
+                    .ok()?;
             }
             let mut rows = prepared.raw_query();
             while let Some(row) = rows.next().ok()? {
@@ -110,7 +138,9 @@ impl Direct {
 /// A value as the pool would bind it.
 fn parameter(value: &Value) -> Option<ToSqlOutput<'_>> {
     Some(ToSqlOutput::Owned(match value {
-        Value::String(Some(text)) => return Some(ToSqlOutput::Borrowed(ValueRef::Text(text.as_bytes()))),
+        Value::String(Some(text)) => {
+            return Some(ToSqlOutput::Borrowed(ValueRef::Text(text.as_bytes())));
+        }
         Value::Bool(Some(flag)) => Owned::Integer((*flag).into()),
         Value::TinyInt(Some(number)) => Owned::Integer((*number).into()),
         Value::SmallInt(Some(number)) => Owned::Integer((*number).into()),
@@ -122,7 +152,9 @@ fn parameter(value: &Value) -> Option<ToSqlOutput<'_>> {
         Value::Enum(sea_orm::sea_query::OptionEnum::Some(it)) => Owned::Text(it.value.to_string()),
         Value::ChronoDate(Some(date)) => Owned::Text(date.format("%F").to_string()),
         Value::ChronoDateTime(Some(time)) => Owned::Text(time.format("%F %T%.f").to_string()),
-        Value::ChronoDateTimeUtc(Some(time)) => Owned::Text(time.to_rfc3339_opts(SecondsFormat::AutoSi, false)),
+        Value::ChronoDateTimeUtc(Some(time)) => {
+            Owned::Text(time.to_rfc3339_opts(SecondsFormat::AutoSi, false))
+        }
         _ => return None,
     }))
 }
@@ -137,13 +169,21 @@ pub(crate) fn cell(row: &Row, at: usize, like: &Value) -> Option<Value> {
         (ValueRef::Integer(number), Value::SmallInt(_)) => i16::try_from(number).ok()?.into(),
         (ValueRef::Integer(number), Value::Unsigned(_)) => u32::try_from(number).ok()?.into(),
         (ValueRef::Real(number), Value::Double(_)) => number.into(),
-        (ValueRef::Real(number), Value::Decimal(_)) => sea_orm::prelude::Decimal::try_from(number).ok()?.into(),
+        (ValueRef::Real(number), Value::Decimal(_)) => {
+            sea_orm::prelude::Decimal::try_from(number).ok()?.into()
+        }
         (ValueRef::Blob(bytes), Value::Bytes(_)) => bytes.into(),
-        (ValueRef::Blob(bytes), Value::Uuid(_)) => sea_orm::prelude::Uuid::from_slice(bytes).ok()?.into(),
+        (ValueRef::Blob(bytes), Value::Uuid(_)) => {
+            sea_orm::prelude::Uuid::from_slice(bytes).ok()?.into()
+        }
         (ValueRef::Text(bytes), _) => match (str::from_utf8(bytes).ok()?, like) {
             (text, Value::String(_)) => text.into(),
-            (text, Value::ChronoDateTimeUtc(_)) => DateTime::parse_from_rfc3339(text).ok()?.to_utc().into(),
-            (text, Value::ChronoDateTime(_)) => NaiveDateTime::parse_from_str(text, "%F %T%.f").ok()?.into(),
+            (text, Value::ChronoDateTimeUtc(_)) => {
+                DateTime::parse_from_rfc3339(text).ok()?.to_utc().into()
+            }
+            (text, Value::ChronoDateTime(_)) => {
+                NaiveDateTime::parse_from_str(text, "%F %T%.f").ok()?.into()
+            }
             (text, Value::ChronoDate(_)) => NaiveDate::parse_from_str(text, "%F").ok()?.into(),
             (text, Value::ChronoTime(_)) => NaiveTime::parse_from_str(text, "%T%.f").ok()?.into(),
             (text, Value::Json(_)) => serde_json::from_str::<serde_json::Value>(text).ok()?.into(),

@@ -4,10 +4,10 @@ mod caches;
 mod db;
 pub(crate) mod direct;
 mod gate;
-mod outage;
-mod relay;
 mod lock;
+mod outage;
 mod pool;
+mod relay;
 mod replicas;
 mod transaction;
 

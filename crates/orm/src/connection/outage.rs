@@ -14,7 +14,9 @@ const SUSPICIOUS_MILLIS: i64 = 300;
 /// Whether the server is to blame, and not the query.
 pub(super) fn is_outage(error: &DbErr) -> bool {
     match error {
-        DbErr::Query(RuntimeErr::SqlxError(error)) | DbErr::Exec(RuntimeErr::SqlxError(error)) => is_lost(error),
+        DbErr::Query(RuntimeErr::SqlxError(error)) | DbErr::Exec(RuntimeErr::SqlxError(error)) => {
+            is_lost(error)
+        }
         other => matches!(other, DbErr::Conn(_) | DbErr::ConnectionAcquire(_)),
     }
 }
@@ -22,7 +24,9 @@ pub(super) fn is_outage(error: &DbErr) -> bool {
 pub(super) fn is_lost(error: &sqlx::Error) -> bool {
     match error {
         // PostgreSQL's classes for a lost connection and a shutdown. MySQL shares the first.
-        sqlx::Error::Database(error) => error.code().is_some_and(|code| code.starts_with("08") || code.starts_with("57P")),
+        sqlx::Error::Database(error) => error
+            .code()
+            .is_some_and(|code| code.starts_with("08") || code.starts_with("57P")),
         other => matches!(other, sqlx::Error::Io(_) | sqlx::Error::PoolTimedOut),
     }
 }
@@ -39,7 +43,11 @@ pub(super) struct Watch {
 
 impl Watch {
     /// Does `work`, unless a new connection to `url` shows that the server is away.
-    pub(super) async fn guard<T>(&self, url: &str, work: impl Future<Output = Result<T, DbErr>>) -> Result<T, DbErr> {
+    pub(super) async fn guard<T>(
+        &self,
+        url: &str,
+        work: impl Future<Output = Result<T, DbErr>>,
+    ) -> Result<T, DbErr> {
         let refusal = async {
             if !self.is_away.load(Relaxed) {
                 tokio::time::sleep(Duration::from_millis(SUSPICIOUS_MILLIS.unsigned_abs())).await;

@@ -1,12 +1,15 @@
 //! The pool behind a [`Db`](super::Db), opened by the first query.
 
-use std::sync::Arc;
 use std::num::NonZeroU32;
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::Duration;
 
 use sea_orm::sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode};
-use sea_orm::{ConnectOptions, ConnectionTrait, Database, DatabaseConnection, DbBackend, DbErr, QueryResult, RuntimeErr, Statement};
+use sea_orm::{
+    ConnectOptions, ConnectionTrait, Database, DatabaseConnection, DbBackend, DbErr, QueryResult,
+    RuntimeErr, Statement,
+};
 use tokio::sync::OnceCell;
 use yiron_core::check::{Mistake, Origin};
 use yiron_core::di::Plan;
@@ -35,7 +38,7 @@ pub(super) struct Pool {
     size: u32,
     pub(super) timeout: Duration,
     connection: OnceCell<(DatabaseConnection, Arc<Reads>)>,
-watch: Arc<Watch>,
+    watch: Arc<Watch>,
 }
 
 impl Pool {
@@ -80,7 +83,8 @@ impl Pool {
             file: None,
             size: size.map_or(10, u32::from),
             timeout,
-            connection: OnceCell::new(), watch: Arc::default(),
+            connection: OnceCell::new(),
+            watch: Arc::default(),
         };
         if backend == DbBackend::MySql {
             pool.url = format!("mysql:{rest}");
@@ -106,65 +110,85 @@ impl Pool {
     }
 
     async fn open(&self) -> Result<&(DatabaseConnection, Arc<Reads>), DbErr> {
-if let Some(open) = self.connection.get() {
-return Ok(open);
-}
-let open = || async {
-let connection = self.connect().await?;
-let reads = match (self.backend, &self.file) {
-// Options in the URL may change what a connection sees.
-(_, Some(file)) if self.url.split_once('?').is_none_or(|it| it.1.starts_with("mode=rw") && !it.1.contains('&')) => Reads::Direct(Direct::new(file.clone())),
-#[cfg(feature = "mysql")]
-(DbBackend::MySql, _) => Reads::MySql(Relay::new(connection.get_mysql_connection_pool())),
-#[cfg(feature = "postgres")]
-(DbBackend::Postgres, _) => Reads::Postgres(Relay::new(connection.get_postgres_connection_pool())),
-_ => Reads::Pool,
-};
-Ok((connection, Arc::new(reads)))
-};
-Box::pin(self.guard(self.connection.get_or_try_init(open))).await
-}
+        if let Some(open) = self.connection.get() {
+            return Ok(open);
+        }
+        let open = || async {
+            let connection = self.connect().await?;
+            let reads = match (self.backend, &self.file) {
+                // Options in the URL may change what a connection sees.
+                (_, Some(file))
+                    if self
+                        .url
+                        .split_once('?')
+                        .is_none_or(|it| it.1.starts_with("mode=rw") && !it.1.contains('&')) =>
+                {
+                    Reads::Direct(Direct::new(file.clone()))
+                }
+                #[cfg(feature = "mysql")]
+                (DbBackend::MySql, _) => {
+                    Reads::MySql(Relay::new(connection.get_mysql_connection_pool()))
+                }
+                #[cfg(feature = "postgres")]
+                (DbBackend::Postgres, _) => {
+                    Reads::Postgres(Relay::new(connection.get_postgres_connection_pool()))
+                }
+                _ => Reads::Pool,
+            };
+            Ok((connection, Arc::new(reads)))
+        };
+        self.guard(self.connection.get_or_try_init(open)).await
+    }
 
-pub(super) async fn connection(&self) -> Result<&DatabaseConnection, DbErr> {
-Ok(&self.open().await?.0)
-}
+    pub(super) async fn connection(&self) -> Result<&DatabaseConnection, DbErr> {
+        Ok(&self.open().await?.0)
+    }
 
-/// Does `work`, unless the server turns out to be away.
-pub(super) async fn guard<T>(&self, work: impl Future<Output = Result<T, DbErr>>) -> Result<T, DbErr> {
-self.watch.guard(&self.url, work).await
-}
+    /// Does `work`, unless the server turns out to be away.
+    ///
+    /// The driver's futures nest deeply. Unboxed, they would use up the `recursion_limit` of the user's crate.
+    pub(super) fn guard<T>(
+        &self,
+        work: impl Future<Output = Result<T, DbErr>>,
+    ) -> impl Future<Output = Result<T, DbErr>> {
+        self.watch.guard(&self.url, Box::pin(work))
+    }
 
-/// The direct way to an SQLite file, once the pool has made it.
-pub(super) fn direct(&self) -> Option<&Direct> {
-match &*self.connection.get()?.1 {
-Reads::Direct(direct) => Some(direct),
-_ => None,
-}
-}
+    /// The direct way to an SQLite file, once the pool has made it.
+    pub(super) fn direct(&self) -> Option<&Direct> {
+        match &*self.connection.get()?.1 {
+            Reads::Direct(direct) => Some(direct),
+            _ => None,
+        }
+    }
 
-/// The rows of a SELECT. It is tried again on a connection that turns out to be dead.
-pub(super) async fn select(&self, statement: &Statement) -> Result<Vec<QueryResult>, DbErr> {
-let ((connection, reads), start) = (self.open().await?, std::time::Instant::now());
-let attempts = async {
-let mut left = self.size;
-loop {
-let result = match &**reads {
-#[cfg(feature = "mysql")]
-Reads::MySql(relay) => relay.select(statement).await,
-#[cfg(feature = "postgres")]
-Reads::Postgres(relay) => relay.select(statement).await,
-_ => connection.query_all_raw(statement.clone()).await,
-};
-match result {
-Err(error) if is_outage(&error) && left > 0 && start.elapsed() < self.timeout / 2 => left -= 1,
-result => return result,
-}
-}
-};
-self.guard(attempts).await
-}
+    /// The rows of a SELECT. It is tried again on a connection that turns out to be dead.
+    pub(super) async fn select(&self, statement: &Statement) -> Result<Vec<QueryResult>, DbErr> {
+        let ((connection, reads), start) = (self.open().await?, std::time::Instant::now());
+        let attempts = async {
+            let mut left = self.size;
+            loop {
+                let result = match &**reads {
+                    #[cfg(feature = "mysql")]
+                    Reads::MySql(relay) => relay.select(statement).await,
+                    #[cfg(feature = "postgres")]
+                    Reads::Postgres(relay) => relay.select(statement).await,
+                    _ => connection.query_all_raw(statement.clone()).await,
+                };
+                match result {
+                    Err(error)
+                        if is_outage(&error) && left > 0 && start.elapsed() < self.timeout / 2 =>
+                    {
+                        left -= 1
+                    }
+                    result => return result,
+                }
+            }
+        };
+        self.guard(attempts).await
+    }
 
-/// One connection outside the pool, which stays open until it is closed or dropped.
+    /// One connection outside the pool, which stays open until it is closed or dropped.
     pub(super) async fn dedicated(&self) -> Result<DatabaseConnection, DbErr> {
         let mut options = ConnectOptions::new(&self.url);
         options
@@ -172,7 +196,7 @@ self.guard(attempts).await
             .idle_timeout(None)
             .max_lifetime(None);
         options.acquire_timeout(self.timeout).sqlx_logging(false);
-self.guard(Database::connect(options)).await
+        self.guard(Database::connect(options)).await
     }
 
     async fn connect(&self) -> Result<DatabaseConnection, DbErr> {

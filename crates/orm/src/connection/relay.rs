@@ -48,25 +48,43 @@ where
 {
     pub(super) fn new(pool: &sqlx::Pool<D>) -> Self {
         let turns = Semaphore::new(pool.options().get_max_connections() as usize);
-        Self { pool: pool.clone(), turns, line: Mutex::new(Line { waiting: 0, handed: Vec::new() }) }
+        Self {
+            pool: pool.clone(),
+            turns,
+            line: Mutex::new(Line {
+                waiting: 0,
+                handed: Vec::new(),
+            }),
+        }
     }
 
     pub(super) async fn select(&self, statement: &Statement) -> Result<Vec<QueryResult>, DbErr> {
-        self.run(statement).await.map_err(|error| DbErr::Query(RuntimeErr::SqlxError(Arc::new(error))))
+        self.run(statement)
+            .await
+            .map_err(|error| DbErr::Query(RuntimeErr::SqlxError(Arc::new(error))))
     }
 
     async fn run(&self, statement: &Statement) -> Result<Vec<QueryResult>, sqlx::Error> {
         self.line.lock().waiting += 1;
         let waiting = Waiting(&self.line);
-        let turn = tokio::time::timeout(self.pool.options().get_acquire_timeout(), self.turns.acquire()).await;
-        let (_turn, handed) = (turn.map_err(|_| sqlx::Error::PoolTimedOut)?, self.line.lock().handed.pop());
+        let turn = tokio::time::timeout(
+            self.pool.options().get_acquire_timeout(),
+            self.turns.acquire(),
+        )
+        .await;
+        let (_turn, handed) = (
+            turn.map_err(|_| sqlx::Error::PoolTimedOut)?,
+            self.line.lock().handed.pop(),
+        );
         drop(waiting);
         let (mut connection, since) = match handed {
             Some(handed) => handed,
             None => (Box::pin(self.pool.acquire()).await?, Instant::now()),
         };
         let values = SqlxValues(statement.values.clone().unwrap_or(Values(Vec::new())));
-        let rows = sqlx::query_with(AssertSqlSafe(statement.sql.as_str()), values).fetch_all(&mut *connection).await?;
+        let rows = sqlx::query_with(AssertSqlSafe(statement.sql.as_str()), values)
+            .fetch_all(&mut *connection)
+            .await?;
         let mut line = self.line.lock();
         if line.waiting > line.handed.len() && since.elapsed() < LONGEST_RUN {
             line.handed.push((connection, since));

@@ -55,13 +55,12 @@ impl Replicas {
                 continue;
             }
             let error = match pool.select(statement).await {
-Err(error) if is_outage(&error) => error,
-result => return Some(result),
-};
-tracing::warn!(target: "yiron::db", "replica {position} is left out for now: {error}");
+                Err(error) if is_outage(&error) => error,
+                result => return Some(result),
+            };
+            tracing::warn!(target: "yiron::db", "replica {position} is left out for now: {error}");
             *failed.lock() = Some(Instant::now());
         }
         None
     }
 }
-

@@ -82,7 +82,8 @@ impl Db {
                 let turn = self.turn_to_write().await?;
                 (
                     turn,
-                    pool.guard(pool.connection().await?.begin_with_options(options)).await?,
+                    pool.guard(pool.connection().await?.begin_with_options(options))
+                        .await?,
                     Arc::default(),
                 )
             }
@@ -108,7 +109,7 @@ impl Db {
 impl Transaction {
     /// Makes its changes last.
     pub async fn commit(mut self) -> Result<()> {
-        self.open.take().await?.commit().await?;
+        Box::pin(self.open.take().await?.commit()).await?;
         for table in self.release().await {
             self.db.notify(&table).await;
         }
@@ -117,7 +118,7 @@ impl Transaction {
 
     /// Undoes its changes.
     pub async fn rollback(mut self) -> Result<()> {
-        self.open.take().await?.rollback().await?;
+        Box::pin(self.open.take().await?.rollback()).await?;
         self.release().await;
         Ok(())
     }

@@ -21,7 +21,7 @@ type Migration = Box<dyn MigrationTrait>;
 type List = fn() -> Vec<Migration>;
 
 /// Gives an application its migrations.
-pub trait WithMigrations {
+pub trait WithMigrations: yiron_core::__private::IsBuilder {
     /// Adds the migrations of a SeaORM migrator, after those added before.
     #[must_use]
     fn migrations<M: MigratorTrait>(self, migrator: M) -> Self;

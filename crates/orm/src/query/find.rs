@@ -10,8 +10,8 @@ use sea_orm::sea_query::{
     LogicalChainOper, SelectStatement,
 };
 use sea_orm::{
-    ColumnTrait, EntityTrait, JoinType, QueryFilter, QueryOrder, QuerySelect,
-    QueryTrait, RelationDef, Select,
+    ColumnTrait, EntityTrait, JoinType, QueryFilter, QueryOrder, QuerySelect, QueryTrait,
+    RelationDef, Select,
 };
 use yiron_core::Result;
 
@@ -136,10 +136,14 @@ impl<R: ActiveRecord> Query<R> {
             .expr(count)
             .from_subquery(rows, "found")
             .take();
-        Ok(self.number(db, &count, |row| row.try_get_by_index(0)).await?.unwrap_or_default().unsigned_abs())
-}
+        Ok(self
+            .number(db, &count, |row| row.try_get_by_index(0))
+            .await?
+            .unwrap_or_default()
+            .unsigned_abs())
+    }
 
-/// Whether it finds any.
+    /// Whether it finds any.
     pub async fn exists(self, db: &Db) -> Result<bool> {
         let mut rows = self.statement();
         rows.clear_order_by()

@@ -4,7 +4,10 @@ use std::any::type_name;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use sea_orm::sea_query::SelectStatement;
-use sea_orm::{ConnectionTrait, DbBackend, DbErr, FromQueryResult, IdenStatic, Iterable, ModelTrait, QueryResult, Statement};
+use sea_orm::{
+    ConnectionTrait, DbBackend, DbErr, FromQueryResult, IdenStatic, Iterable, ModelTrait,
+    QueryResult, Statement,
+};
 use serde_json::Value;
 use yiron_core::Result;
 use yiron_core::cache::{Expiry, Lookup};
@@ -27,11 +30,11 @@ pub(super) fn records<R: ActiveRecord>(rows: &[QueryResult]) -> Result<Vec<R>> {
 
 /// A record from a row of the direct way to SQLite, which has its columns in their order.
 fn record<R: ActiveRecord>(row: &Row, types: &[(ColumnOf<R>, sea_orm::Value)]) -> Option<R> {
-let mut model = R::unread();
-for (at, (column, like)) in types.iter().enumerate() {
-model.try_set(*column, cell(row, at, like)?).ok()?;
-}
-Some(R::from_state(RecordState::stored(model)))
+    let mut model = R::unread();
+    for (at, (column, like)) in types.iter().enumerate() {
+        model.try_set(*column, cell(row, at, like)?).ok()?;
+    }
+    Some(R::from_state(RecordState::stored(model)))
 }
 
 /// The values of each record's columns, and what else each row has said.
@@ -72,41 +75,80 @@ fn decode<R: ActiveRecord>(bytes: &[u8]) -> Option<(Vec<R>, Vec<Key>)> {
 
 impl<R: ActiveRecord> Query<R> {
     /// The records without their relations, and for each the values of the columns after its own, which
-/// are of the same types as `further`. `key` reads those from a row of the pool.
-pub(crate) async fn stored(&self, db: &Db, further: &[sea_orm::Value], key: impl Fn(&QueryResult) -> Result<Key> + Sync) -> Result<(Vec<R>, Vec<Key>)> {
-let statement = db.get_database_backend().build(&self.statement());
-if self.0.expiry.is_none() && statement.db_backend == DbBackend::Sqlite {
-let unread = R::unread();
-let types: Vec<_> = ColumnOf::<R>::iter().map(|column| (column, unread.get(column))).collect();
-let is_as_expected = |row: &Row| {
-let names = row.as_ref();
-names.column_count() == types.len() + further.len() && types.iter().enumerate().all(|(at, it)| names.column_name(at) == Ok(it.0.as_str()))
-};
-let is_checked = AtomicBool::new(false);
-let read = |row: &Row| {
-(is_checked.swap(true, Relaxed) || is_as_expected(row)).then_some(())?;
-let key = further.iter().zip(types.len()..).map(|(like, at)| value_text(&cell(row, at, like)?)).collect::<Option<Vec<_>>>()?;
-Some((record(row, &types)?, Some(key).filter(|it| !it.is_empty())))
-};
-if let Some(rows) = db.directly(&statement, read).await {
-return Ok(rows.into_iter().unzip());
-}
-}
-let read = |rows: Vec<_>| Ok((records(&rows)?, rows.iter().map(&key).collect::<Result<_>>()?));
-self.read(db, statement, read, (encode, decode)).await
-}
+    /// are of the same types as `further`. `key` reads those from a row of the pool.
+    pub(crate) async fn stored(
+        &self,
+        db: &Db,
+        further: &[sea_orm::Value],
+        key: impl Fn(&QueryResult) -> Result<Key> + Sync,
+    ) -> Result<(Vec<R>, Vec<Key>)> {
+        let statement = db.get_database_backend().build(&self.statement());
+        if self.0.expiry.is_none() && statement.db_backend == DbBackend::Sqlite {
+            let unread = R::unread();
+            let types: Vec<_> = ColumnOf::<R>::iter()
+                .map(|column| (column, unread.get(column)))
+                .collect();
+            let is_as_expected = |row: &Row| {
+                let names = row.as_ref();
+                names.column_count() == types.len() + further.len()
+                    && types
+                        .iter()
+                        .enumerate()
+                        .all(|(at, it)| names.column_name(at) == Ok(it.0.as_str()))
+            };
+            let is_checked = AtomicBool::new(false);
+            let read = |row: &Row| {
+                (is_checked.swap(true, Relaxed) || is_as_expected(row)).then_some(())?;
+                let key = further
+                    .iter()
+                    .zip(types.len()..)
+                    .map(|(like, at)| value_text(&cell(row, at, like)?))
+                    .collect::<Option<Vec<_>>>()?;
+                Some((record(row, &types)?, Some(key).filter(|it| !it.is_empty())))
+            };
+            if let Some(rows) = db.directly(&statement, read).await {
+                return Ok(rows.into_iter().unzip());
+            }
+        }
+        let read = |rows: Vec<_>| {
+            Ok((
+                records(&rows)?,
+                rows.iter().map(&key).collect::<Result<_>>()?,
+            ))
+        };
+        Box::pin(self.read(db, statement, read, (encode, decode))).await
+    }
 
-/// The number in the first row of `statement`, which is about this query.
-pub(super) async fn number(&self, db: &Db, statement: &SelectStatement, read: fn(&QueryResult) -> Result<i64, DbErr>) -> Result<Option<i64>> {
-let statement = db.get_database_backend().build(statement);
-if self.0.expiry.is_none() && let Some(mut rows) = db.directly(&statement, |row| row.get(0).ok()).await {
-return Ok(rows.pop());
-}
-let read = |rows: Vec<_>| Ok(rows.first().map(read).transpose()?);
-self.read(db, statement, read, (|value| serde_json::to_vec(value).ok(), |bytes| serde_json::from_slice(bytes).ok())).await
-}
+    /// The number in the first row of `statement`, which is about this query.
+    pub(super) async fn number(
+        &self,
+        db: &Db,
+        statement: &SelectStatement,
+        read: fn(&QueryResult) -> Result<i64, DbErr>,
+    ) -> Result<Option<i64>> {
+        let statement = db.get_database_backend().build(statement);
+        if self.0.expiry.is_none()
+            && let Some(mut rows) = db.directly(&statement, |row| row.get(0).ok()).await
+        {
+            return Ok(rows.pop());
+        }
+        let read = |rows: Vec<_>| Ok(rows.first().map(read).transpose()?);
+        self.read(
+            db,
+            statement,
+            read,
+            (
+                |value| serde_json::to_vec(value).ok(),
+                |bytes| serde_json::from_slice(bytes).ok(),
+            ),
+        )
+        .await
+    }
 
-async fn read<T: Send>(&self, db: &Db, statement: Statement,
+    async fn read<T: Send>(
+        &self,
+        db: &Db,
+        statement: Statement,
         read: impl FnOnce(Vec<QueryResult>) -> Result<T> + Send,
         (encode, decode): Coding<T>,
     ) -> Result<T> {

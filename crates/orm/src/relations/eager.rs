@@ -76,7 +76,7 @@ impl<E: EntityTrait<Model: Sync>, C: ActiveRecord> Relation<E, C> {
             return Ok(groups);
         }
         let like = keys[0].clone();
-let (first, mut query) = (
+        let (first, mut query) = (
             self.first_step(),
             self.query(keys).then_by_key().cache_like(expiry),
         );
@@ -97,7 +97,9 @@ let (first, mut query) = (
                 key_text(&parent_key::<E>(row, &aliases)?)
             })
         };
-        let (records, keys) = query.stored(db, &like[..aliases.len().min(like.len())], key).await?;
+        let (records, keys) = query
+            .stored(db, &like[..aliases.len().min(like.len())], key)
+            .await?;
         for (record, key) in query.complete(records, db).await?.into_iter().zip(keys) {
             let own = || {
                 key_text(&values::<C::Entity>(

@@ -50,12 +50,12 @@ impl MessageSource for DbMessageSource {
         );
         let translation = |row| {
             let column = |name| text(row, name).map(Option::unwrap_or_default);
-            Ok(Translation {
-                language: column("language")?,
-                category: column("category")?,
-                message: column("message")?,
-                text: column("translation")?,
-            })
+            Ok(Translation::new(
+                column("language")?,
+                column("category")?,
+                column("message")?,
+                column("translation")?,
+            ))
         };
         rows(&self.db, sql).await?.iter().map(translation).collect()
     }

@@ -40,15 +40,25 @@ impl SlugSource for TableSlugSource {
             .join_as(sea_orm::JoinType::LeftJoin, Entity, "below", is_below)
             .cond_where(super::entity::under("", "").add(Column::Slug.eq(first)))
             .take();
-        let Some(row) = self.db.texts::<8>(self.db.get_database_backend().build(&query)).await?.pop() else {
-return Ok(None);
-};
-let mut texts = row.into_iter();
-let mut level = || Some((SlugTarget::new(texts.next()??, texts.next()??, texts.next()??), texts.next()?? == RETIRED));
-let (Some((first, is_retired)), second) = (level(), level()) else {
-return Ok(None);
-};
-let has_moved = is_retired || second.as_ref().is_some_and(|(_, is_retired)| *is_retired);
+        let Some(row) = self
+            .db
+            .texts::<8>(self.db.get_database_backend().build(&query))
+            .await?
+            .pop()
+        else {
+            return Ok(None);
+        };
+        let mut texts = row.into_iter();
+        let mut level = || {
+            Some((
+                SlugTarget::new(texts.next()??, texts.next()??, texts.next()??),
+                texts.next()?? == RETIRED,
+            ))
+        };
+        let (Some((first, is_retired)), second) = (level(), level()) else {
+            return Ok(None);
+        };
+        let has_moved = is_retired || second.as_ref().is_some_and(|(_, is_retired)| *is_retired);
         let mut found = SlugMatch::new(first, second.map(|(target, _)| target));
         if has_moved {
             found.moved_to = self

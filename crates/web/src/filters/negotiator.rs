@@ -119,7 +119,7 @@ impl ContentNegotiator {
         // A 406 goes out in the preferred format.
         cx.set_format(first);
         let refusal = || Error::new(406, "None of the formats that were asked for is available.");
-        if let Some(named) = cx.request().query().get(&self.format_param) {
+        if let Some(named) = cx.request().query_params().get(&self.format_param) {
             cx.set_format(
                 self.formats
                     .values()
@@ -171,7 +171,7 @@ impl ContentNegotiator {
     fn language(&self, cx: &Context) -> Option<&str> {
         let requested: Vec<String> = match cx
             .request()
-            .query()
+            .query_params()
             .get(&self.language_param)
             .and_then(Value::as_str)
         {

@@ -81,9 +81,9 @@ impl RateLimiter {
         self
     }
 
-    /// Leaves out the `X-Rate-Limit-*` headers.
-    pub fn without_headers(mut self) -> Self {
-        self.enable_rate_limit_headers = false;
+    /// Whether the `X-Rate-Limit-*` headers are sent, as they are by default.
+    pub fn enable_rate_limit_headers(mut self, enable: bool) -> Self {
+        self.enable_rate_limit_headers = enable;
         self
     }
 

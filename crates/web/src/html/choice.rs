@@ -35,8 +35,11 @@ impl Choice {
     }
 
     /// Sets its attributes, such as `disabled`.
-    pub fn attrs(self, attributes: Attributes) -> Self {
-        Self { attributes, ..self }
+    pub fn attrs(self, attributes: &Attributes) -> Self {
+        Self {
+            attributes: attributes.clone(),
+            ..self
+        }
     }
 
     /// Reads a table from value to label, in which a table or list is a group, or a list of values or
@@ -57,7 +60,7 @@ impl Choice {
                 })
             };
             Ok(Self::new(part(keys[0])?, part(keys[1])?)
-                .attrs(Attributes::new().with("disabled", item["disabled"] == true)))
+                .attrs(&Attributes::new().with("disabled", item["disabled"] == true)))
         };
         match items {
             Value::Object(entries) => entries.iter().map(entry).collect(),

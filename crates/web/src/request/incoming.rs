@@ -171,7 +171,7 @@ impl Request {
     }
 
     /// The values of the query. Brackets nest, and every leaf is text.
-    pub fn query(&self) -> &Map<String, Value> {
+    pub fn query_params(&self) -> &Map<String, Value> {
         &self.query
     }
 
@@ -185,7 +185,7 @@ impl Request {
     }
 
     /// The values and files of a form or a JSON body. An empty table for any other request.
-    pub fn post(&self) -> &Posted {
+    pub(crate) fn post(&self) -> &Posted {
         &self.body.posted
     }
 

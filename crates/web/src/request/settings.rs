@@ -1,13 +1,12 @@
 //! The `request` component.
 
-use std::fmt;
 use std::path::PathBuf;
 
-use serde::Deserialize;
+use yiron_core::__private::Size;
+use yiron_core::Error;
 use yiron_core::check::Mistake;
 use yiron_core::class::Component;
 use yiron_core::di::{Plan, Recipe};
-use yiron_core::{Error, Result};
 
 use super::csrf::Csrf;
 use super::proxy::Proxies;
@@ -58,47 +57,6 @@ impl Component for RequestSettings {
             proxies: Proxies::plan(plan),
             csrf: Csrf::plan(plan),
         })
-    }
-}
-
-/// A number of bytes, written as a number or as `"16 MiB"`.
-#[derive(Clone, Copy, Deserialize)]
-#[serde(try_from = "serde_json::Value")]
-pub(super) struct Size(pub(super) usize);
-
-const UNITS: [(&str, usize); 3] = [("GiB", 1 << 30), ("MiB", 1 << 20), ("KiB", 1 << 10)];
-
-impl TryFrom<serde_json::Value> for Size {
-    type Error = &'static str;
-
-    fn try_from(value: serde_json::Value) -> Result<Self, Self::Error> {
-        let text = value
-            .as_str()
-            .map_or_else(|| value.to_string(), str::to_owned);
-        let with_unit = UNITS
-            .iter()
-            .find_map(|(name, unit)| Some((text.strip_suffix(name)?, *unit)));
-        let (number, unit) = with_unit.unwrap_or((&text, 1));
-        let bytes = number
-            .trim()
-            .parse::<usize>()
-            .ok()
-            .and_then(|number| number.checked_mul(unit));
-        bytes
-            .map(Self)
-            .ok_or("expected a number of bytes, or a size such as \"512 KiB\" or \"16 MiB\"")
-    }
-}
-
-impl fmt::Display for Size {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match UNITS
-            .iter()
-            .find(|(_, unit)| self.0 > 0 && self.0.is_multiple_of(*unit))
-        {
-            Some((name, unit)) => write!(f, "{} {name}", self.0 / unit),
-            None => write!(f, "{} bytes", self.0),
-        }
     }
 }
 

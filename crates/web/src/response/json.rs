@@ -54,7 +54,7 @@ impl ResponseFormatter for JsonpResponseFormatter {
         };
         let callback = cx
             .request()
-            .query()
+            .query_params()
             .get(&self.callback_param)
             .and_then(Value::as_str);
         let callback = callback

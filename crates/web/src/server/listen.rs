@@ -56,8 +56,8 @@ impl Site {
         let listener = TcpListener::bind((host, port))
             .map_err(|error| Error::from(error).context(format!("listening on {host}:{port}")))?;
         let address = listener.local_addr()?;
-// Each connection is an open file, and a shell or systemd starts a process with room for 1,024.
-rlimit::increase_nofile_limit(u64::MAX).ok();
+        // Each connection is an open file, and a shell or systemd starts a process with room for 1,024.
+        rlimit::increase_nofile_limit(u64::MAX).ok();
 
         let (site, compression) = (self.clone(), settings.compression);
         let app = move || {
@@ -69,14 +69,14 @@ rlimit::increase_nofile_limit(u64::MAX).ok();
             .client_request_timeout(Duration::from_secs(settings.header_timeout.into()))
             .keep_alive(Duration::from_secs(settings.keep_alive.into()))
             .shutdown_timeout(settings.shutdown_timeout.into())
-.disable_signals()
+            .disable_signals()
             .server_hostname(address.to_string())
             .tcp_nodelay(true);
         if let Some(workers) = settings.workers {
             server = server.workers(workers.get());
         }
         let (signal, door) = (stop_signal()?, listener.try_clone()?);
-let mut running = server.listen(listener)?.run();
+        let mut running = server.listen(listener)?.run();
         #[cfg(feature = "mail")]
         self.app()
             .shared::<crate::views::mail::MailTemplates>()
@@ -84,22 +84,25 @@ let mut running = server.listen(listener)?.run();
             .get_or_init(|| format!("http://{address}"));
         listening(address);
         if let Either::Left((ended, _)) = select(&mut running, pin!(signal)).await {
-return Ok(ended?);
-}
-let (handle, patience) = (running.handle(), Duration::from_secs(settings.shutdown_timeout.into()));
-let gently = async {
-handle.pause().await;
-close(door);
-self.0.traffic.drain().await;
-handle.stop(true).await;
-};
-let stop = async {
-if tokio::time::timeout(patience, gently).await.is_err() {
-tracing::warn!(target: "yiron::server", "requests were still running after shutdown_timeout");
-handle.stop(false).await;
-}
-};
-Ok(join(running, stop).await.0?)
+            return Ok(ended?);
+        }
+        let (handle, patience) = (
+            running.handle(),
+            Duration::from_secs(settings.shutdown_timeout.into()),
+        );
+        let gently = async {
+            handle.pause().await;
+            close(door);
+            self.0.traffic.drain().await;
+            handle.stop(true).await;
+        };
+        let stop = async {
+            if tokio::time::timeout(patience, gently).await.is_err() {
+                tracing::warn!(target: "yiron::server", "requests were still running after shutdown_timeout");
+                handle.stop(false).await;
+            }
+        };
+        Ok(join(running, stop).await.0?)
     }
 }
 
@@ -113,8 +116,7 @@ fn stop_signal() -> Result<impl Future<Output = ()> + Send> {
             signal(SignalKind::interrupt())?,
         );
         Ok(async move {
-            select(Box::pin(terminate.recv()), Box::pin(interrupt.recv()))
-                .await;
+            select(Box::pin(terminate.recv()), Box::pin(interrupt.recv())).await;
         })
     }
     #[cfg(not(unix))]
@@ -123,8 +125,10 @@ fn stop_signal() -> Result<impl Future<Output = ()> + Send> {
 
 /// Refuses new connections, where the system can, though the paused server still holds the socket.
 fn close(listener: TcpListener) {
-#[cfg(unix)]
-std::net::TcpStream::from(std::os::fd::OwnedFd::from(listener)).shutdown(std::net::Shutdown::Both).ok();
-#[cfg(not(unix))]
-drop(listener);
+    #[cfg(unix)]
+    std::net::TcpStream::from(std::os::fd::OwnedFd::from(listener))
+        .shutdown(std::net::Shutdown::Both)
+        .ok();
+    #[cfg(not(unix))]
+    drop(listener);
 }

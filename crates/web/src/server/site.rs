@@ -1,10 +1,10 @@
 //! One request from start to end.
 
-use std::task::Poll;
-use std::pin::{Pin, pin};
 use std::path::PathBuf;
+use std::pin::{Pin, pin};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::task::Poll;
 use std::time::Duration;
 use yiron_core::__private::Opaque;
 
@@ -57,7 +57,7 @@ pub(crate) struct Parts {
     error_handler: Arc<ErrorHandler>,
     pub(crate) log: Arc<Log>,
     web_root: PathBuf,
-pub(super) traffic: Traffic,
+    pub(super) traffic: Traffic,
     /// Counts on from a random number, so that ids differ between processes too.
     next_id: AtomicU64,
 }
@@ -94,7 +94,7 @@ impl Site {
             web_root: app.base_path().join(app.aliases().get("@webroot")?),
             next_id: AtomicU64::new(getrandom::u64().unwrap_or_default()),
             app: app.clone(),
-traffic: Traffic::default(),
+            traffic: Traffic::default(),
         }))))
     }
 
@@ -119,11 +119,17 @@ traffic: Traffic::default(),
 
     /// Answers one request.
     pub async fn handle(&self, request: HttpRequest, payload: Payload) -> HttpResponse {
-        let (id, _in_flight) = (self.0.next_id.fetch_add(1, Ordering::Relaxed), self.0.traffic.enter());
-        self.0.log.for_request(id, self.answer(id, &request, payload)).await
-}
+        let (id, _in_flight) = (
+            self.0.next_id.fetch_add(1, Ordering::Relaxed),
+            self.0.traffic.enter(),
+        );
+        self.0
+            .log
+            .for_request(id, self.answer(id, &request, payload))
+            .await
+    }
 
-/// What a GET of `url` stands for, with the route in its full form. No action runs.
+    /// What a GET of `url` stands for, with the route in its full form. No action runs.
     pub async fn resolve(&self, url: &str) -> Result<Resolution> {
         let uri: crate::http::Uri = url
             .parse()
@@ -179,11 +185,19 @@ traffic: Traffic::default(),
             )
         };
         let mut read = Ok(());
-if !request.query_string().is_empty() || !matches!(*request.method(), Method::GET | Method::HEAD) {
-let translator = i18n.translator(chosen.as_ref().map_or(app.language(), |it| &it.language));
-read = Box::pin(translator.scope(within(server.body_timeout, pin!(request.read(payload, settings)), slow_body))).await;
-}
-let cx = Context::new(self.clone(), id, request);
+        if !request.query_string().is_empty()
+            || !matches!(*request.method(), Method::GET | Method::HEAD)
+        {
+            let translator =
+                i18n.translator(chosen.as_ref().map_or(app.language(), |it| &it.language));
+            read = Box::pin(translator.scope(within(
+                server.body_timeout,
+                pin!(request.read(payload, settings)),
+                slow_body,
+            )))
+            .await;
+        }
+        let cx = Context::new(self.clone(), id, request);
         if let Some(chosen) = chosen {
             cx.set_language(&chosen.language);
             cx.state(|state| state.chosen = Some(chosen));
@@ -236,7 +250,12 @@ let cx = Context::new(self.clone(), id, request);
                     .prepare(&cx, error_handler.respond(&cx, error).await)
                     .await
             });
-            let page = within(server.action_timeout, pin!(panic::contain(page)), slow_action).await;
+            let page = within(
+                server.action_timeout,
+                pin!(panic::contain(page)),
+                slow_action,
+            )
+            .await;
             page.unwrap_or_else(|error| error_handler.last_resort(&cx, &error))
         };
         let mut response = match within(server.action_timeout, pin!(page), slow_action).await {
@@ -306,10 +325,16 @@ let cx = Context::new(self.clone(), id, request);
 }
 
 /// 0 seconds means no limit. Work that is done at once needs no timer.
-async fn within<T>(seconds: u32, mut work: Pin<&mut impl Future<Output = Result<T>>>, late: impl FnOnce() -> Error) -> Result<T> {
-match std::future::poll_fn(|task| Poll::Ready(work.as_mut().poll(task))).await {
-Poll::Ready(result) => result,
-Poll::Pending if seconds == 0 => work.await,
-Poll::Pending => tokio::time::timeout(Duration::from_secs(seconds.into()), work).await.unwrap_or_else(|_| Err(late())),
-}
+async fn within<T>(
+    seconds: u32,
+    mut work: Pin<&mut impl Future<Output = Result<T>>>,
+    late: impl FnOnce() -> Error,
+) -> Result<T> {
+    match std::future::poll_fn(|task| Poll::Ready(work.as_mut().poll(task))).await {
+        Poll::Ready(result) => result,
+        Poll::Pending if seconds == 0 => work.await,
+        Poll::Pending => tokio::time::timeout(Duration::from_secs(seconds.into()), work)
+            .await
+            .unwrap_or_else(|_| Err(late())),
+    }
 }

@@ -97,7 +97,7 @@ impl<'a> Urls<'a> {
         let in_path = || {
             params
                 .iter()
-                .filter(|(name, value)| request.query().get(*name) != Some(value))
+                .filter(|(name, value)| request.query_params().get(*name) != Some(value))
         };
         if manager.is_plain(&url, &route.path)
             && in_path().next().is_some()

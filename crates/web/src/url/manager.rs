@@ -298,12 +298,12 @@ impl UrlManager {
         if let Some(name) = self.route_param() {
             let route = Route::new(
                 request
-                    .query()
+                    .query_params()
                     .get(name)
                     .and_then(Value::as_str)
                     .unwrap_or_default(),
             );
-            return Ok(Resolution::Route(with_query(route, request.query())));
+            return Ok(Resolution::Route(with_query(route, request.query_params())));
         }
         for position in self.by_path.candidates(&path) {
             let Entry {
@@ -364,7 +364,7 @@ impl UrlManager {
         route: Route<'static>,
         normalized: Option<(&Common, &str)>,
     ) -> Resolution {
-        let route = with_query(route, request.query());
+        let route = with_query(route, request.query_params());
         let action =
             normalized.and_then(|(common, path)| Some((common.normalizer?.action?, common, path)));
         match action {

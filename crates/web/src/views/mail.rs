@@ -15,8 +15,14 @@ use super::frame::MAX_DEPTH;
 use super::functions::{named, plain_engine, with_route};
 use crate::url::UrlManager;
 
+mod sealed {
+    pub trait IsMailer {}
+
+    impl IsMailer for super::Mailer {}
+}
+
 /// Makes messages from templates.
-pub trait Compose {
+pub trait Compose: sealed::IsMailer {
     /// A message whose bodies are `mail/<view>.html` and `mail/<view>.txt`, whichever are there, each
     /// inside `mail/layouts/main` with the same extension if there is one.
     fn compose(&self, view: &str, data: ViewData) -> impl Future<Output = Result<Message>> + Send;

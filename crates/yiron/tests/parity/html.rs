@@ -29,7 +29,7 @@ fn choices(list: &Value, options: &Value) -> Result<Vec<Choice>, Failure> {
         None => {
             let own: Option<Attributes> =
                 serde_json::from_value(options[text(it, "value")?].clone())?;
-            Ok(Choice::new(text(it, "value")?, text(it, "label")?).attrs(own.unwrap_or_default()))
+            Ok(Choice::new(text(it, "value")?, text(it, "label")?).attrs(&own.unwrap_or_default()))
         }
     };
     items(list).iter().map(choice).collect()

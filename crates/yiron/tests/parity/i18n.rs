@@ -25,13 +25,12 @@ impl MessageSource for CaseMessages {
         for (language, categories) in entries(&self.messages) {
             for (category, messages) in entries(categories) {
                 all.extend(entries(messages).map(|(message, text)| {
-                    let text = text.as_str().unwrap_or_default().to_owned();
-                    Translation {
-                        language: language.clone(),
-                        category: category.clone(),
-                        message: message.clone(),
-                        text,
-                    }
+                    Translation::new(
+                        language,
+                        category,
+                        message,
+                        text.as_str().unwrap_or_default(),
+                    )
                 }));
             }
         }

@@ -17,7 +17,7 @@ fn nested_values_are_read_as_in_php() {
             json!(site.context()?.post())
         } else {
             site.client.get(&format!("/?{input}")).await?;
-            site.context()?.request().query().clone().into()
+            site.context()?.request().query_params().clone().into()
         };
         // As text, so that the order of keys counts.
         compare(

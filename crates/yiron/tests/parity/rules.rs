@@ -55,7 +55,7 @@ fn validator(spec: &Value) -> Made {
             "requiredValue" => it.value(value.clone()),
         }),
         "string" => configure!(options, it = string(), |value| {
-            "strict" => it.strict(value == true),
+            "strict" => if value == true { it } else { it.allow_numbers() },
             "min" => it.min(count(value)?),
             "max" => it.max(count(value)?),
             "length" if value.is_array() => it.min(count(&value[0])?).max(value[1].as_u64().unwrap_or(u64::MAX)),

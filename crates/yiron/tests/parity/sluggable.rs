@@ -50,8 +50,8 @@ fn behavior(options: &Value, slug: &str) -> Result<SluggableBehavior<Sluggable>,
             "attribute" | "slugAttribute" => behavior,
             "ensureUnique" => behavior.ensure_unique(),
             "immutable" => behavior.immutable(),
-            "skipOnEmpty" => behavior.skip_on_empty(),
-            "uniqueValidator" => behavior.scope(columns(&value["targetAttribute"])?),
+            "skipOnEmpty" => behavior.skip_on_empty(true),
+            "uniqueValidator" => behavior.among(columns(&value["targetAttribute"])?),
             other => return Err(format!("there is no option {other}").into()),
         };
     }

@@ -13,10 +13,13 @@ const COMMON: [&str; 3] = ["--interactive", "--color", "--help"];
 
 /// Text with `<` and `|` safe in a table, outside of its code.
 fn escaped(text: &str) -> String {
-    let parts = text.split('`').enumerate().map(|(index, part)| match index % 2 {
-        0 => part.replace('<', "&lt;"),
-        _ => part.to_owned(),
-    });
+    let parts = text
+        .split('`')
+        .enumerate()
+        .map(|(index, part)| match index % 2 {
+            0 => part.replace('<', "&lt;"),
+            _ => part.to_owned(),
+        });
     Vec::from_iter(parts).join("`").replace('|', "\\|")
 }
 

@@ -73,7 +73,9 @@ fn every_key_that_the_boot_check_offers_is_listed() {
         let listed: Vec<_> = others.chain([section]).flat_map(Section::names).collect();
         let known = pages::known(&refusal(place, at));
         if known.is_empty() {
-            return vec![format!("`{at}` does not answer an unknown key with its keys")];
+            return vec![format!(
+                "`{at}` does not answer an unknown key with its keys"
+            )];
         }
         // A module is offered the keys that it then refuses as the application's.
         let is_refused = |key: &str| at.starts_with("modules") && key == "catch_all";
@@ -91,9 +93,9 @@ fn every_key_that_is_read_before_its_class_is_listed() {
     let listed: Vec<_> = sections.iter().flat_map(Section::names).collect();
     let removed = defaults::find(&Source::get()).removed.into_iter();
     let missing = removed.filter(|(key, _)| key != "class" && !listed.contains(&key.as_str()));
-    assert_none(&Vec::from_iter(
-        missing.map(|(key, file)| format!("`{key}`, which {file} reads, is missing")),
-    ));
+    assert_none(&Vec::from_iter(missing.map(|(key, file)| {
+        format!("`{key}`, which {file} reads, is missing")
+    })));
 }
 
 /// Whether a type in the reference fits what the boot check says about a fraction, which no key takes.
@@ -148,14 +150,19 @@ fn the_required_keys_are_those_listed_as_such() {
             place.check(at, keys.collect())
         };
         let is_missed = |mistakes: &[(String, String)], key: &str| {
-            let words = [format!("needs the key `{key}`"), format!("`{key}` is required")];
+            let words = [
+                format!("needs the key `{key}`"),
+                format!("`{key}` is required"),
+            ];
             mistakes.iter().any(|(at, message)| {
                 (at.is_empty() && words.iter().any(|it| message.contains(it)))
                     || (at == key && message.starts_with("expected at least one"))
             })
         };
-        let (required, optional): (Vec<_>, Vec<_>) =
-            section.rows.iter().partition(|row| row.cells[2] == "required");
+        let (required, optional): (Vec<_>, Vec<_>) = section
+            .rows
+            .iter()
+            .partition(|row| row.cells[2] == "required");
         let mistakes = without(&Vec::from_iter(optional.iter().map(|row| row.name())));
         let optional = optional.iter().map(|row| row.name());
         let optional = optional.filter(|key| is_missed(&mistakes, key));
@@ -181,7 +188,7 @@ async fn observed() -> Value {
     json!({
         "Application": {
             "language": app.language(),
-            "time_zone": app.time_zone().name(),
+            "time_zone": app.time_zone(),
             "default_route": app.default_route(),
         },
         "Module": { "default_route": app.module("shop").unwrap().default_route() },

@@ -19,28 +19,32 @@ fn rows() -> impl Iterator<Item = Row> {
 #[test]
 fn each_key_exists_with_that_default() {
     let sections = pages::config();
-    let differences = rows().filter(|row| row.cells[2] != "fixed").filter_map(|row| {
-        let (listed, path) = (&row.cells[1], row.cells[2].trim_matches('`'));
-        let default = path.split_once('.').and_then(|(owner, key)| {
-            let mut sections = sections.iter();
-            let section = sections.find(|it| it.heading.trim_matches('`') == owner)?;
-            let row = section.rows.iter().find(|row| row.name() == key)?;
-            Some(pages::shown(&row.cells[2]))
+    let differences = rows()
+        .filter(|row| row.cells[2] != "fixed")
+        .filter_map(|row| {
+            let (listed, path) = (&row.cells[1], row.cells[2].trim_matches('`'));
+            let default = path.split_once('.').and_then(|(owner, key)| {
+                let mut sections = sections.iter();
+                let section = sections.find(|it| it.heading.trim_matches('`') == owner)?;
+                let row = section.rows.iter().find(|row| row.name() == key)?;
+                Some(pages::shown(&row.cells[2]))
+            });
+            (default != Some(listed)).then(|| format!("`{path}` has {default:?}, not {listed}"))
         });
-        (default != Some(listed)).then(|| format!("`{path}` has {default:?}, not {listed}"))
-    });
     assert_none(&Vec::from_iter(differences));
 }
 
 #[test]
 fn each_fixed_limit_is_that_of_the_code() {
     let source = Source::get();
-    let differences = rows().filter(|row| row.cells[2] == "fixed").filter_map(|row| {
-        let (limit, cell) = (&row.cells[0], &row.cells[1]);
-        let actual = pages::hint(cell).and_then(|hint| source.hinted(hint));
-        (actual.is_none() || actual != pages::value(cell))
-            .then(|| format!("{limit}: the code has {actual:?}, not {cell}"))
-    });
+    let differences = rows()
+        .filter(|row| row.cells[2] == "fixed")
+        .filter_map(|row| {
+            let (limit, cell) = (&row.cells[0], &row.cells[1]);
+            let actual = pages::hint(cell).and_then(|hint| source.hinted(hint));
+            (actual.is_none() || actual != pages::value(cell))
+                .then(|| format!("{limit}: the code has {actual:?}, not {cell}"))
+        });
     assert_none(&Vec::from_iter(differences));
 }
 

@@ -79,9 +79,13 @@ struct ViewerController;
 impl ViewerController {
     #[action]
     async fn index(&self, cx: &Context, view: String) -> Result<String> {
-        let view = yiron::web::views::ViewName::requested("/", &view)?;
-        let page = cx.render_partial(view, context! { model => note::Note::new() });
-        Ok(page.await.err().map(|it| it.to_string()).unwrap_or_default())
+        let view = yiron::web::views::ViewName::within("/viewer", &view)?;
+        let page = cx.render_partial(view, context! { model = note::Note::new() });
+        Ok(page
+            .await
+            .err()
+            .map(|it| it.to_string())
+            .unwrap_or_default())
     }
 }
 

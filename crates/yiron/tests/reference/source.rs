@@ -158,7 +158,8 @@ impl Source {
 
     /// `Default::default()` of a type, unless it is empty.
     pub fn default_of(&self, kind: &str) -> Option<Value> {
-        let is_default = |it: &&syn::Variant| it.attrs.iter().any(|it| it.path().is_ident("default"));
+        let is_default =
+            |it: &&syn::Variant| it.attrs.iter().any(|it| it.path().is_ident("default"));
         match self.variants(kind).find(is_default) {
             Some(variant) => Some(self.variant(kind, &variant.ident.to_string())),
             None => (kind == "bool").then_some(false.into()),

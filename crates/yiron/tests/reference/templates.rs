@@ -66,7 +66,9 @@ impl Visit<'_> for Asked<'_> {
         if let Expr::Path(function) = &*call.func {
             let name = &function.path.segments.last().unwrap().ident;
             match name.to_string().as_str() {
-                "only" | "attributes" | "given" => self.1.extend(call.args.iter().flat_map(strings)),
+                "only" | "attributes" | "given" => {
+                    self.1.extend(call.args.iter().flat_map(strings))
+                }
                 "with_route" => self.visit_function(name),
                 _ => {}
             }

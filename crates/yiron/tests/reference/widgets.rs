@@ -12,17 +12,29 @@ use crate::{assert_none, pages, site};
 /// The headings that list some options, and the calls that between them ask for each. `?` stands for
 /// the unknown one.
 const CALLS: [(&[&str], &[&str]); 20] = [
-    (&["`ActiveForm`"], &[r#"ActiveForm route="viewer/index" ?=1"#]),
+    (
+        &["`ActiveForm`"],
+        &[r#"ActiveForm route="viewer/index" ?=1"#],
+    ),
     (&["`Alerts`"], &["Alerts ?=1"]),
     (&["`Breadcrumbs`"], &["Breadcrumbs ?=1"]),
-    (&["Breadcrumb"], &[r#"Breadcrumbs links={[{"label": "a", "route": "viewer/index", "?": 1}]}"#]),
+    (
+        &["Breadcrumb"],
+        &[r#"Breadcrumbs links={[{"label": "a", "route": "viewer/index", "?": 1}]}"#],
+    ),
     (&["`Captcha`"], &[]),
     (&["`DetailView`"], &["DetailView ?=1"]),
-    (&["Cell"], &[r#"DetailView attributes={[{"attribute": "slug", "?": 1}]}"#]),
+    (
+        &["Cell"],
+        &[r#"DetailView attributes={[{"attribute": "slug", "?": 1}]}"#],
+    ),
     (&["`ErrorSummary`"], &["ErrorSummary ?=1"]),
     (
         &["`Field`", "Every control"],
-        &[r#"Field name="slug" items={[]} ?=1"#, r#"Field name="slug" type="checkbox" ?=1"#],
+        &[
+            r#"Field name="slug" items={[]} ?=1"#,
+            r#"Field name="slug" type="checkbox" ?=1"#,
+        ],
     ),
     (&["`GridView`"], &["GridView data={[]} ?=1"]),
     (
@@ -41,12 +53,24 @@ const CALLS: [(&[&str], &[&str]); 20] = [
         &["Action column", "Every column"],
         &[r#"GridView data={[]} columns={[{"class": "action", "?": 1}]}"#],
     ),
-    (&["`Input`", "Every control"], &[r#"Input name="a" items={[]} ?=1"#]),
+    (
+        &["`Input`", "Every control"],
+        &[r#"Input name="a" items={[]} ?=1"#],
+    ),
     (&["`LinkPager`"], &["LinkPager data={[]} ?=1"]),
-    (&["`ListView`"], &[r#"ListView data={[]} item_view="a" ?=1"#]),
+    (
+        &["`ListView`"],
+        &[r#"ListView data={[]} item_view="a" ?=1"#],
+    ),
     (&["`Menu`"], &["Menu ?=1"]),
-    (&["Menu item"], &[r#"Menu items={[{"label": "a", "route": "viewer/index", "?": 1}]}"#]),
-    (&["`PostButton`"], &[r#"PostButton label="a" route="viewer/index" ?=1"#]),
+    (
+        &["Menu item"],
+        &[r#"Menu items={[{"label": "a", "route": "viewer/index", "?": 1}]}"#],
+    ),
+    (
+        &["`PostButton`"],
+        &[r#"PostButton label="a" route="viewer/index" ?=1"#],
+    ),
 ];
 
 #[test]
@@ -91,7 +115,11 @@ async fn the_options_are_those_that_a_call_takes() {
         let listed = own.chain(keys).flat_map(pages::Section::names);
         let listed: BTreeSet<_> = listed.map(str::to_owned).collect();
         for option in listed.symmetric_difference(&known) {
-            let verdict = if known.contains(option) { "is missing" } else { "does not exist" };
+            let verdict = if known.contains(option) {
+                "is missing"
+            } else {
+                "does not exist"
+            };
             differences.push(format!("{}: `{option}` {verdict}", headings[0]));
         }
     }

@@ -87,7 +87,7 @@ async fn targets_take_their_own_levels_and_categories_without_secrets() {
 
 #[tokio::test]
 async fn a_full_file_rotates_and_immediate_entries_need_no_flush() {
-    let config = "components.log = { flush_immediately = true, targets = [{ class = 'FileTarget', max_file_size = 1, max_log_files = 2 }] }";
+    let config = "components.log = { flush_immediately = true, targets = [{ class = 'FileTarget', max_file_size = '1 KiB', max_log_files = 2 }] }";
     let (client, _) = start(config).await;
     for number in 0..40 {
         client.get(&format!("/gone-{number}")).await.unwrap();

@@ -17,17 +17,20 @@ impl PropertyEchoController {
         json!(*cx.params())
     }
 
-#[action]
-async fn form(&self, cx: &Context) -> serde_json::Value {
-json!(cx.post().get("a"))
-}
+    #[action]
+    async fn form(&self, cx: &Context) -> serde_json::Value {
+        json!(cx.post().get("a"))
+    }
 
-/// Gives the cookie `c`, and sets it to `v`.
-#[action]
-async fn cookie(&self, cx: &Context, v: Option<String>) -> Result<serde_json::Value> {
-cx.set_cookie(("c", v.unwrap_or_default()))?;
-Ok(json!([cx.cookie("c"), cx.session().get::<String>("s").await?]))
-}
+    /// Gives the cookie `c`, and sets it to `v`.
+    #[action]
+    async fn cookie(&self, cx: &Context, v: Option<String>) -> Result<serde_json::Value> {
+        cx.set_cookie(("c", v.unwrap_or_default()))?;
+        Ok(json!([
+            cx.cookie("c"),
+            cx.session().get::<String>("s").await?
+        ]))
+    }
 }
 
 fn builder(url_manager: serde_json::Value) -> AppBuilder {
@@ -173,21 +176,40 @@ fn no_url_or_header_is_a_server_error() {
 /// Runs a property of one application.
 fn check_site<S: Strategy>(config: &str, strategy: S, property: impl AsyncFn(&Client, S::Value)) {
     let runtime = runtime();
-    let client = runtime.block_on(Client::start(builder(json!({})).toml(config))).unwrap();
-    check_on(&runtime, strategy, async |value| property(&client.new_visitor(), value).await);
+    let client = runtime
+        .block_on(Client::start(builder(json!({})).toml(config)))
+        .unwrap();
+    check_on(&runtime, strategy, async |value| {
+        property(&client.new_visitor(), value).await
+    });
 }
 
 #[test]
 fn any_form_is_read_as_the_same_query_is() {
     let text = r"((a|b|é|%5B|%5D|\[|\]|\[\]|\[[0-2a]\]|\[-1\]|\[18446744073709551615\]|\[4294967295\]|=|=1&a|&|\+|%|%00|%FF|\.){0,14})";
-    check_site("components.request.enable_csrf_validation = false", text, async |client, text| {
-        let text = format!("a{}", text.replace('é', "%C3%A9"));
-        let query = client.get(&format!("/echo?{text}")).await.unwrap();
-        let form = client.post("/echo/form").without_csrf().body("application/x-www-form-urlencoded", text).await.unwrap();
-        assert!(matches!(query.status(), 200 | 400) && form.status() == query.status());
-        let value = |response: &yiron::test::TestResponse| response.json::<serde_json::Value>().unwrap_or_default();
-        assert!(query.status() == 400 || form.text() == value(&query)["a"].as_str().unwrap_or("\0") || value(&form) == value(&query)["a"]);
-    });
+    check_site(
+        "components.request.enable_csrf_validation = false",
+        text,
+        async |client, text| {
+            let text = format!("a{}", text.replace('é', "%C3%A9"));
+            let query = client.get(&format!("/echo?{text}")).await.unwrap();
+            let form = client
+                .post("/echo/form")
+                .without_csrf()
+                .body("application/x-www-form-urlencoded", text)
+                .await
+                .unwrap();
+            assert!(matches!(query.status(), 200 | 400) && form.status() == query.status());
+            let value = |response: &yiron::test::TestResponse| {
+                response.json::<serde_json::Value>().unwrap_or_default()
+            };
+            assert!(
+                query.status() == 400
+                    || form.text() == value(&query)["a"].as_str().unwrap_or("\0")
+                    || value(&form) == value(&query)["a"]
+            );
+        },
+    );
 }
 
 #[test]
@@ -195,9 +217,18 @@ fn any_accept_header_gets_an_offered_format_or_a_406() {
     let config = r#"as.negotiator = { class = "ContentNegotiator", formats = { "application/json" = "json", "text/xml" = "xml" }, languages = ["en", "de"] }"#;
     let header = r#"(application/json|TEXT/XML|text/\*|\*/\*|\*|de|en-GB|/|,| |;|;q=|q|=|0|1|\.|0\.001|1e9|NaN|-|"|\\|;v=|é){0,14}"#;
     check_site(config, header, async |client, header| {
-        let response = client.get("/echo").header("accept", &header).header("accept-language", &header).await.unwrap();
+        let response = client
+            .get("/echo")
+            .header("accept", &header)
+            .header("accept-language", &header)
+            .await
+            .unwrap();
         let format = response.header("content-type").unwrap_or_default();
-        assert!(response.status() == 406 || response.status() == 200 && (format.contains("json") || format.contains("xml")), "{format}");
+        assert!(
+            response.status() == 406
+                || response.status() == 200 && (format.contains("json") || format.contains("xml")),
+            "{format}"
+        );
     });
 }
 
@@ -205,11 +236,30 @@ fn any_accept_header_gets_an_offered_format_or_a_406() {
 fn a_cookie_comes_back_whole_and_no_other_text_passes_for_one() {
     let header = r#"(c=|session=|_csrf=|;| |=|"|%|%3B|%FF|%00|\.|é|[A-Za-z0-9_-]{43}|[a-z0-9]{32}|\.\./){0,10}"#;
     check_site("", (".{0,12}", header), async |client, (value, header)| {
-        let forged = client.new_visitor().get("/echo/cookie").header("cookie", &header).await.unwrap();
+        let forged = client
+            .new_visitor()
+            .get("/echo/cookie")
+            .header("cookie", &header)
+            .await
+            .unwrap();
         assert_eq!(forged.text(), "[null,null]");
         let urls: Arc<UrlManager> = client.app().get("url_manager").await.unwrap();
-        if client.get(&urls.create_url(&route!("echo/cookie", v = value))).await.unwrap().status() == 200 {
-            assert_eq!(client.get("/echo/cookie").await.unwrap().json::<serde_json::Value>().unwrap()[0], value);
+        if client
+            .get(&urls.create_url(&route!("echo/cookie", v = value)))
+            .await
+            .unwrap()
+            .status()
+            == 200
+        {
+            assert_eq!(
+                client
+                    .get("/echo/cookie")
+                    .await
+                    .unwrap()
+                    .json::<serde_json::Value>()
+                    .unwrap()[0],
+                value
+            );
         }
     });
 }

@@ -147,3 +147,27 @@ async fn readers_search_and_choose_their_language() {
             .contains("Заполните поле «Имя».")
     );
 }
+
+#[tokio::test]
+async fn a_title_without_letters_gets_an_address_and_head_is_denied_where_get_is() {
+    let guest = guest().await;
+    let sarah = signed_in(&guest, "sarah").await;
+    for title in ["🎉", "???"] {
+        let form = [
+            ("Post[title]", title),
+            ("Post[body]", "Hello"),
+            ("Post[status]", "published"),
+        ];
+        let url = outcome(sarah.post("/post/create").form(form)).await;
+        assert!(url.starts_with("/sarah-jane/post"), "{url}");
+        assert!(page(&guest, &url).await.contains(title));
+    }
+    let head = |url| outcome(sarah.request(yiron::web::http::Method::HEAD, url));
+    assert_eq!(
+        [
+            head("/post-title-slug/edit").await,
+            head("/post-title-slug").await
+        ],
+        ["403", "200"]
+    );
+}

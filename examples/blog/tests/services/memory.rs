@@ -12,13 +12,36 @@ fn memory_levels_off_under_distinct_urls_and_cookies() {
     let small = [("APP__COMPONENTS__CACHE__MAX_SIZE", "500000")];
     let blog = production(if asked.is_some() { &[] } else { &small });
     let server = blog.serve();
-    let agent = ureq::Agent::config_builder().http_status_as_error(false).max_redirects(0).proxy(None).build().new_agent();
+    let agent = ureq::Agent::config_builder()
+        .http_status_as_error(false)
+        .max_redirects(0)
+        .proxy(None)
+        .build()
+        .new_agent();
     let visit = |number: usize| {
-        let paths = ["/john-doe/post-title-slug?v=N", "/nobody-N/nothing-N", "/about?N=1", "/?q=N", "/api/posts/23?v=N", "/login?v=N", "/file-N.png"];
+        let paths = [
+            "/john-doe/post-title-slug?v=N",
+            "/nobody-N/nothing-N",
+            "/about?N=1",
+            "/?q=N",
+            "/api/posts/23?v=N",
+            "/login?v=N",
+            "/file-N.png",
+        ];
         let path = paths[number % paths.len()].replace('N', &number.to_string());
-        let request = agent.get(format!("{}{path}", server.url)).header("cookie", format!("session={number:032}; _csrf={number}; c{number}=1"));
-        let mut response = request.header("accept-language", format!("en-x-{number}")).call().unwrap();
-        assert!(response.body_mut().read_to_vec().is_ok() && matches!(response.status().as_u16(), 200 | 404), "{path}");
+        let request = agent.get(format!("{}{path}", server.url)).header(
+            "cookie",
+            format!("session={number:032}; _csrf={number}; c{number}=1"),
+        );
+        let mut response = request
+            .header("accept-language", format!("en-x-{number}"))
+            .call()
+            .unwrap();
+        assert!(
+            response.body_mut().read_to_vec().is_ok()
+                && matches!(response.status().as_u16(), 200 | 404),
+            "{path}"
+        );
     };
     let tenth = |tenth: usize| {
         let numbers = tenth * total / 10..(tenth + 1) * total / 10;
@@ -28,8 +51,18 @@ fn memory_levels_off_under_distinct_urls_and_cookies() {
                 scope.spawn(|| numbers.for_each(visit));
             }
         });
-        let status = std::fs::read_to_string(format!("/proc/{}/status", server.process.id())).unwrap();
-        status.split("VmRSS:").nth(1).unwrap().split_whitespace().next().unwrap().parse::<u64>().unwrap() / 1024
+        let status =
+            std::fs::read_to_string(format!("/proc/{}/status", server.process.id())).unwrap();
+        status
+            .split("VmRSS:")
+            .nth(1)
+            .unwrap()
+            .split_whitespace()
+            .next()
+            .unwrap()
+            .parse::<u64>()
+            .unwrap()
+            / 1024
     };
     let sizes: Vec<_> = (0..10).map(tenth).collect();
     println!("MiB resident after each tenth of {total} requests: {sizes:?}");

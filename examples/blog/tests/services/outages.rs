@@ -29,23 +29,48 @@ impl Instance {
         if folder.path().metadata().unwrap().uid() == 0 {
             chown(&folder, Some(NOBODY), Some(NOBODY)).unwrap();
         }
-        Self { folder, port: TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port(), process: None }
+        Self {
+            folder,
+            port: TcpListener::bind("127.0.0.1:0")
+                .unwrap()
+                .local_addr()
+                .unwrap()
+                .port(),
+            process: None,
+        }
     }
 
     /// Debian keeps PostgreSQL's programs off the `PATH`.
     fn command(&self, line: &str) -> Command {
-        let (line, owner) = (line.replace("PORT", &self.port.to_string()), self.folder.path().metadata().unwrap());
+        let (line, owner) = (
+            line.replace("PORT", &self.port.to_string()),
+            self.folder.path().metadata().unwrap(),
+        );
         let (program, words) = line.split_once(' ').unwrap();
-        let versions = std::fs::read_dir("/usr/lib/postgresql").into_iter().flatten().flatten();
-        let found = versions.map(|it| it.path().join("bin").join(program)).filter(|it| it.exists()).max();
+        let versions = std::fs::read_dir("/usr/lib/postgresql")
+            .into_iter()
+            .flatten()
+            .flatten();
+        let found = versions
+            .map(|it| it.path().join("bin").join(program))
+            .filter(|it| it.exists())
+            .max();
         let mut command = Command::new(found.unwrap_or(PathBuf::from(program)));
-        command.args(words.split(' ')).current_dir(&self.folder).uid(owner.uid()).gid(owner.gid()).stdout(Stdio::null()).stderr(Stdio::null());
+        command
+            .args(words.split(' '))
+            .current_dir(&self.folder)
+            .uid(owner.uid())
+            .gid(owner.gid())
+            .stdout(Stdio::null())
+            .stderr(Stdio::null());
         command
     }
 
     fn start(&mut self, line: &str) {
         self.process = Some(self.command(line).spawn().unwrap());
-        eventually("the instance listens", || TcpStream::connect(("127.0.0.1", self.port)).is_ok());
+        eventually("the instance listens", || {
+            TcpStream::connect(("127.0.0.1", self.port)).is_ok()
+        });
     }
 
     /// SIGQUIT ends both at once, and PostgreSQL takes its children along.
@@ -70,7 +95,11 @@ fn under_load(server: &Server, work: impl FnOnce()) -> BTreeSet<u16> {
         for turn in (0..).take_while(|_| !is_over.load(Relaxed)) {
             let status = match number {
                 0 => server.publish(&format!("Load {turn}")).unwrap(),
-                _ => server.get(["/john-doe/post-title-slug", "/posts/2", "/api/posts"][number % 3]).0,
+                _ => {
+                    server
+                        .get(["/john-doe/post-title-slug", "/posts/2", "/api/posts"][number % 3])
+                        .0
+                }
             };
             statuses.lock().unwrap().insert(status);
             std::thread::sleep(std::time::Duration::from_millis(5));
@@ -89,14 +118,32 @@ fn under_load(server: &Server, work: impl FnOnce()) -> BTreeSet<u16> {
 }
 
 /// The timeouts are longer than any test may take, so an answer shows that none was waited for.
-const PATIENT: [(&str, &str); 2] = [("APP__COMPONENTS__DB__TIMEOUT", "100000"), ("APP__COMPONENTS__SERVER__ACTION_TIMEOUT", "0")];
+const PATIENT: [(&str, &str); 2] = [
+    ("APP__COMPONENTS__DB__TIMEOUT", "100000"),
+    ("APP__COMPONENTS__SERVER__ACTION_TIMEOUT", "0"),
+];
 
 #[test]
 fn without_postgresql_pages_are_503_until_it_is_back() {
-    let (mut postgres, line) = (Instance::new(), "postgres -D data -p PORT -h 127.0.0.1 -k . -F");
-    assert!(postgres.command("initdb -D data -A trust -U blog -E UTF8 --no-locale --no-sync").status().unwrap().success());
+    let (mut postgres, line) = (
+        Instance::new(),
+        "postgres -D data -p PORT -h 127.0.0.1 -k . -F",
+    );
+    assert!(
+        postgres
+            .command("initdb -D data -A trust -U blog -E UTF8 --no-locale --no-sync")
+            .status()
+            .unwrap()
+            .success()
+    );
     postgres.start(line);
-    eventually("it is ready", || postgres.command("pg_isready -h 127.0.0.1 -p PORT -U blog").status().unwrap().success());
+    eventually("it is ready", || {
+        postgres
+            .command("pg_isready -h 127.0.0.1 -p PORT -U blog")
+            .status()
+            .unwrap()
+            .success()
+    });
     let url = format!("postgres://blog@127.0.0.1:{}/postgres", postgres.port);
     let blog = production(&[PATIENT[0], PATIENT[1], ("DATABASE_URL", &url)]);
     let server = blog.serve();
@@ -104,10 +151,19 @@ fn without_postgresql_pages_are_503_until_it_is_back() {
         for _ in 0..2 {
             postgres.stop();
             for _ in 0..10 {
-                assert_eq!([server.get("/sarah-jane").0, server.publish("Lost").unwrap(), server.get("/healthz").0], [503, 503, 200]);
+                assert_eq!(
+                    [
+                        server.get("/sarah-jane").0,
+                        server.publish("Lost").unwrap(),
+                        server.get("/healthz").0
+                    ],
+                    [503, 503, 200]
+                );
             }
             postgres.start(line);
-            eventually("the blog recovers", || server.get("/sarah-jane").0 == 200 && server.publish("Back") == Some(201));
+            eventually("the blog recovers", || {
+                server.get("/sarah-jane").0 == 200 && server.publish("Back") == Some(201)
+            });
         }
     });
     assert_eq!(statuses, [200, 201, 503].into());
@@ -118,17 +174,27 @@ fn without_redis_the_cache_misses_and_sessions_are_503_until_it_is_back() {
     let (mut redis, line) = (Instance::new(), "redis-server --bind 127.0.0.1 --port PORT");
     redis.start(line);
     let url = format!("redis://127.0.0.1:{}", redis.port);
-    let blog = production(&[PATIENT[0], PATIENT[1], ("REDIS_URL", &url), ("APP__COMPONENTS__REDIS__TIMEOUT", "100000")]);
+    let blog = production(&[
+        PATIENT[0],
+        PATIENT[1],
+        ("REDIS_URL", &url),
+        ("APP__COMPONENTS__REDIS__TIMEOUT", "100000"),
+    ]);
     let server = blog.serve();
     let statuses = under_load(&server, || {
         for _ in 0..2 {
             redis.stop();
             for _ in 0..10 {
                 // The last writes a session, for the address to return to.
-                assert_eq!(["/sarah-jane", "/feed.xml", "/post/create"].map(|path| server.get(path).0), [200, 200, 503]);
+                assert_eq!(
+                    ["/sarah-jane", "/feed.xml", "/post/create"].map(|path| server.get(path).0),
+                    [200, 200, 503]
+                );
             }
             redis.start(line);
-            eventually("the blog recovers", || server.get("/post/create").0 == 302 && server.publish("Back") == Some(201));
+            eventually("the blog recovers", || {
+                server.get("/post/create").0 == 302 && server.publish("Back") == Some(201)
+            });
         }
     });
     assert!(statuses.is_subset(&[200, 201, 503].into()), "{statuses:?}");

@@ -12,7 +12,10 @@ use super::{Blog, Server};
 
 /// The blog in `prod`, with the demo data and no rate limit to speak of.
 pub fn production(vars: &[(&str, &str)]) -> Blog {
-    let own = [("APP_ENV", "prod"), ("APP__MODULES__API__AS__LIMIT__LIMIT", "100000000")];
+    let own = [
+        ("APP_ENV", "prod"),
+        ("APP__MODULES__API__AS__LIMIT__LIMIT", "100000000"),
+    ];
     let blog = Blog::with(&[&own, vars].concat());
     blog.output(&["migrate/up"]);
     blog.output(&["fixture/load", "all", "--interactive=0"]);
@@ -30,7 +33,13 @@ pub fn eventually(what: &str, mut holds: impl FnMut() -> bool) {
 }
 
 pub fn signal(name: &str, process: u32) {
-    assert!(Command::new("sh").args(["-c", &format!("kill -{name} {process}")]).status().unwrap().success());
+    assert!(
+        Command::new("sh")
+            .args(["-c", &format!("kill -{name} {process}")])
+            .status()
+            .unwrap()
+            .success()
+    );
 }
 
 fn post(title: &str) -> String {
@@ -46,8 +55,14 @@ impl Server {
 
     /// The status of the answer, if there is one.
     pub fn publish(&self, title: &str) -> Option<u16> {
-        let request = ureq::post(format!("{}/api/posts", self.url)).header("authorization", "Bearer demo-token-john");
-        let request = request.content_type("application/json").config().http_status_as_error(false).proxy(None).build();
+        let request = ureq::post(format!("{}/api/posts", self.url))
+            .header("authorization", "Bearer demo-token-john");
+        let request = request
+            .content_type("application/json")
+            .config()
+            .http_status_as_error(false)
+            .proxy(None)
+            .build();
         Some(request.send(post(title)).ok()?.status().as_u16())
     }
 }
@@ -67,24 +82,39 @@ pub fn assert_a_kill_loses_no_acknowledged_post(blog: &Blog) {
                 let (server, acknowledged) = (&server, &acknowledged);
                 scope.spawn(move || {
                     for title in (0..).map(|number| format!("storm-{round}-{writer}-{number}")) {
-                        let Some(status) = server.publish(&title) else { return };
+                        let Some(status) = server.publish(&title) else {
+                            return;
+                        };
                         assert_eq!(status, 201);
                         acknowledged.lock().unwrap().push(title);
                     }
                 });
             }
-            eventually("posts are written", || acknowledged.lock().unwrap().len() >= round * 15);
+            eventually("posts are written", || {
+                acknowledged.lock().unwrap().len() >= round * 15
+            });
             signal("KILL", server.process.id());
         });
     }
     let (server, mut missing) = (blog.serve(), acknowledged.into_inner().unwrap());
-    let page = |number| server.get(&format!("/api/posts?filter[title][like]=storm&expand=tags&sort=id&per-page=50&page={number}")).1;
-    let mut pages: Vec<Value> = (1..=6).map(|number| page(number).parse().unwrap()).collect();
+    let page = |number| {
+        server
+            .get(&format!(
+                "/api/posts?filter[title][like]=storm&expand=tags&sort=id&per-page=50&page={number}"
+            ))
+            .1
+    };
+    let mut pages: Vec<Value> = (1..=6)
+        .map(|number| page(number).parse().unwrap())
+        .collect();
     pages.dedup();
     for post in pages.iter().flat_map(|page| page.as_array().unwrap()) {
         let title = post["title"].as_str().unwrap();
         let (status, text) = server.get(&format!("/john-doe/{title}"));
-        assert!(status == 200 && text.contains(&format!("All of {title}")), "{post}");
+        assert!(
+            status == 200 && text.contains(&format!("All of {title}")),
+            "{post}"
+        );
         assert_eq!(post["tags"].as_array().unwrap().len(), 2, "{post}");
         missing.retain(|other| other != title);
     }
@@ -94,12 +124,23 @@ pub fn assert_a_kill_loses_no_acknowledged_post(blog: &Blog) {
 /// Each worker has opened connections, which the last one is still using when the others are idle.
 pub fn assert_sigterm_lets_requests_finish(blog: &Blog) {
     let mut server = blog.serve();
-    std::thread::scope(|scope| (0..8).for_each(|_| drop(scope.spawn(|| assert_eq!(server.get("/api/posts?expand=author").0, 200)))));
+    std::thread::scope(|scope| {
+        (0..8).for_each(|_| {
+            drop(scope.spawn(|| assert_eq!(server.get("/api/posts?expand=author").0, 200)))
+        })
+    });
     let begin = |body: String| {
         let mut socket = server.connect().unwrap();
         let headers = "Host: localhost\r\nAuthorization: Bearer demo-token-john\r\nContent-Type: application/json\r\nExpect: 100-continue";
-        write!(socket, "POST /api/posts HTTP/1.1\r\n{headers}\r\nContent-Length: {}\r\n\r\n", body.len()).unwrap();
-        socket.read_exact(&mut [0; "HTTP/1.1 100 Continue\r\n\r\n".len()]).unwrap();
+        write!(
+            socket,
+            "POST /api/posts HTTP/1.1\r\n{headers}\r\nContent-Length: {}\r\n\r\n",
+            body.len()
+        )
+        .unwrap();
+        socket
+            .read_exact(&mut [0; "HTTP/1.1 100 Continue\r\n\r\n".len()])
+            .unwrap();
         (socket, body)
     };
     let requests = ["last-one", "last-two"].map(post).map(begin);

@@ -33,7 +33,7 @@ impl QueryParamAuth {
 #[async_trait]
 impl AuthMethod for QueryParamAuth {
     async fn authenticate(&self, cx: &Context) -> Result<Option<bool>> {
-        match cx.request().query().get(&self.token_param) {
+        match cx.request().query_params().get(&self.token_param) {
             Some(token) => by_token(cx, token.as_str().unwrap_or_default()).await,
             None => Ok(None),
         }

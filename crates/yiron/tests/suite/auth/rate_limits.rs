@@ -75,6 +75,13 @@ async fn a_client_that_polls_faster_than_the_limit_recovers() {
             sleep(Duration::from_millis(20)).await;
         }
         assert!(passed >= 8, "{passed}");
+        // Refused requests cost nothing, or these would put off the next one that passes for good.
+        let mut answers = vec![answer(client.get("/")).await];
+        while answers.len() == 1 || answers[answers.len() - 1] != "home" {
+            sleep(Duration::from_millis(300)).await;
+            answers.push(answer(client.get("/")).await);
+            assert!(answers.len() < 8, "{answers:?}");
+        }
     })
     .await;
 }

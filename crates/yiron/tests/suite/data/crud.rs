@@ -91,7 +91,7 @@ mod pages {
             let create = CreateAction::<Self>::new()
                 .view("/animal/form")
                 .scenario("payroll")
-                .return_url("index");
+                .return_to("index");
             generic::actions::<Self>()
                 .with("create", create)
                 .without("view")
@@ -270,7 +270,7 @@ fn mistakes_in_the_settings_show_at_boot() {
         index = { filter = ['nmae'], sort = ['leg'], veiw = 'x' }
         anns = { filter = ['name'] }
         view = { view = 'veiw', permission = 'look' }
-        create = { scenario = 'nope', return_url = 'indx' }
+        create = { scenario = 'nope', return_to = 'indx' }
         updaet = false";
     let (builder, _files) = site(config);
     let report = builder.build().unwrap_err().to_string();

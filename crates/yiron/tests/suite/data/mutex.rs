@@ -62,7 +62,7 @@ async fn a_lock_holds_against_another_application_for_as_long_as_it_is_kept() {
     let mut components = redis.clone().unwrap_or(json!({}));
     components["mutex"] = redis.map_or(
         json!("FileMutex"),
-        |_| json!({ "class": "RedisMutex", "expire": 1 }),
+        |_| json!({ "class": "RedisMutex", "duration": 1 }),
     );
     let config = json!({ "runtime_path": folder.path(), "components": components });
     let mutex = async || {

@@ -6,6 +6,7 @@ use futures_util::FutureExt;
 use futures_util::future::join_all;
 use yiron::orm::prelude::*;
 use yiron::orm::sea_orm::DbBackend;
+use yiron::prelude::WithMigrations;
 
 use super::database::{Running, saved, start, tables};
 use sample::{Column, Sample};
@@ -46,7 +47,17 @@ async fn samples(config: &str) -> (Running, Db) {
 
 /// What the query finds, having checked that it finds the same in a transaction.
 async fn both_ways(db: &Db, query: impl Fn() -> Query<Sample>) -> Option<Vec<sample::Model>> {
-    let read = async |db: &Db| Some(query().all(db).await.ok()?.iter().map(|it| (**it).clone()).collect::<Vec<_>>());
+    let read = async |db: &Db| {
+        Some(
+            query()
+                .all(db)
+                .await
+                .ok()?
+                .iter()
+                .map(|it| (**it).clone())
+                .collect::<Vec<_>>(),
+        )
+    };
     let quick = read(db).await;
     assert_eq!(quick, read(&db.begin().await.unwrap()).await);
     quick
@@ -57,26 +68,69 @@ async fn every_type_is_read_and_compared_alike_on_both_ways() {
     let (_app, db) = samples("").await;
     saved(&db, |_: &mut Sample| {}).await;
     let full = saved(&db, |it: &mut Sample| {
-        (it.small, it.flag, it.text, it.real, it.price) = (-7, true, Some("é'🎉".into()), Some(2.0), "19.99".parse().ok());
-        (it.day, it.time, it.local) = ("2026-03-01".parse().ok(), "12:30:00".parse().ok(), "2026-03-01T12:30:00".parse().ok());
-        (it.moment, it.code, it.data) = ("2026-03-01T12:30:00Z".parse().ok(), Some(Uuid::from_u128(7)), Some(yiron::json!({ "a": [1] })));
+        (it.small, it.flag, it.text, it.real, it.price) = (
+            -7,
+            true,
+            Some("é'🎉".into()),
+            Some(2.0),
+            "19.99".parse().ok(),
+        );
+        (it.day, it.time, it.local) = (
+            "2026-03-01".parse().ok(),
+            "12:30:00".parse().ok(),
+            "2026-03-01T12:30:00".parse().ok(),
+        );
+        (it.moment, it.code, it.data) = (
+            "2026-03-01T12:30:00Z".parse().ok(),
+            Some(Uuid::from_u128(7)),
+            Some(yiron::json!({ "a": [1] })),
+        );
     })
     .await;
     assert_eq!(both_ways(&db, Sample::find).await.unwrap().len(), 2);
     let conditions = [
-        Column::Small.eq(-7_i16), Column::Flag.eq(true), Column::Text.eq(full.text.clone()), Column::Real.eq(2.0), Column::Price.eq(full.price),
-        Column::Day.eq(full.day), Column::Time.eq(full.time), Column::Local.eq(full.local), Column::Moment.eq(full.moment), Column::Code.eq(full.code),
+        Column::Small.eq(-7_i16),
+        Column::Flag.eq(true),
+        Column::Text.eq(full.text.clone()),
+        Column::Real.eq(2.0),
+        Column::Price.eq(full.price),
+        Column::Day.eq(full.day),
+        Column::Time.eq(full.time),
+        Column::Local.eq(full.local),
+        Column::Moment.eq(full.moment),
+        Column::Code.eq(full.code),
     ];
     for condition in conditions {
-        assert_eq!(both_ways(&db, || Sample::find().filter(condition.clone())).await.unwrap(), [(*full).clone()], "{condition:?}");
+        assert_eq!(
+            both_ways(&db, || Sample::find().filter(condition.clone()))
+                .await
+                .unwrap(),
+            [(*full).clone()],
+            "{condition:?}"
+        );
     }
     if db.get_database_backend() != DbBackend::Sqlite {
         return;
     }
     // SQLite lets other programs store anything anywhere.
-    for odd in ["moment = '2026-03-01 12:30:00'", "moment = '2026-03-01T12:30:00.5+02:00'", "moment = 1772368200", "local = '2026-03-01T12:30'", "flag = 2", "price = 3", "price = 0.1 + 0.2", "data = 5", "small = 70000", "small = 'x'", "text = x'ff'", "day = 'soon'"] {
+    for odd in [
+        "moment = '2026-03-01 12:30:00'",
+        "moment = '2026-03-01T12:30:00.5+02:00'",
+        "moment = 1772368200",
+        "local = '2026-03-01T12:30'",
+        "flag = 2",
+        "price = 3",
+        "price = 0.1 + 0.2",
+        "data = 5",
+        "small = 70000",
+        "small = 'x'",
+        "text = x'ff'",
+        "day = 'soon'",
+    ] {
         let id = saved(&db, |_: &mut Sample| {}).await.id;
-        db.execute_unprepared(&format!("UPDATE sample SET {odd} WHERE id = {id}")).await.unwrap();
+        db.execute_unprepared(&format!("UPDATE sample SET {odd} WHERE id = {id}"))
+            .await
+            .unwrap();
         both_ways(&db, || Sample::find_by_id(id)).await;
     }
 }
@@ -102,11 +156,21 @@ async fn a_slow_query_is_overtaken_on_the_same_thread() {
     let slow = match db.get_database_backend() {
         DbBackend::Postgres => "pg_sleep(2) IS NOT NULL",
         DbBackend::MySql => "SLEEP(2) = 0",
-        _ => "(WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 1000000) SELECT max(i) FROM n) > 0",
+        _ => {
+            "(WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 1000000) SELECT max(i) FROM n) > 0"
+        }
     };
     let order = RefCell::new(Vec::new());
     let read = async |condition: &'static str| {
-        assert_eq!(Sample::find().filter(Expr::cust(condition)).all(&db).await.unwrap().len(), 1);
+        assert_eq!(
+            Sample::find()
+                .filter(Expr::cust(condition))
+                .all(&db)
+                .await
+                .unwrap()
+                .len(),
+            1
+        );
         order.borrow_mut().push(condition);
     };
     join_all([slow, "1 = 1"].map(|it| read(it))).await;

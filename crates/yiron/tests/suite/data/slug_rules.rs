@@ -298,7 +298,9 @@ async fn a_cached_lookup_costs_no_query_until_a_write_commits() {
 #[test]
 fn any_path_is_a_page_of_its_record_a_local_redirect_or_refused() {
     let runtime = crate::seeded::runtime();
-    let (client, db) = runtime.block_on(start(builder().toml("components.url_manager.normalizer = true")));
+    let (client, db) = runtime.block_on(start(
+        builder().toml("components.url_manager.normalizer = true"),
+    ));
     runtime.block_on(async {
         let mut tea = book(&db, &shelf(&db, "Poetry").await, "Tea").await;
         tea.title = "Coffee".into();
@@ -308,6 +310,9 @@ fn any_path_is_a_page_of_its_record_a_local_redirect_or_refused() {
     crate::seeded::check_on(&runtime, path, async |path| {
         let answer = answer(&client, &path).await;
         let is_local = answer.starts_with("301 /") && !answer[5..].starts_with(['/', '\\']);
-        assert!(is_local || answer == "400" || answer == "404" || answer.contains(" {id:1"), "{answer}");
+        assert!(
+            is_local || answer == "400" || answer == "404" || answer.contains(" {id:1"),
+            "{answer}"
+        );
     });
 }

@@ -51,7 +51,7 @@ async fn a_slug_follows_its_title_unless_it_was_typed() {
 async fn options_set_the_scope_script_length_and_permanence() {
     let (_client, db) = start(builder()).await;
     let behavior = SluggableBehavior::new([Column::Title])
-        .scope([Column::Topic])
+        .among([Column::Topic])
         .transliterate(false)
         .max_length(7)
         .immutable();

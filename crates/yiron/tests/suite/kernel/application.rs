@@ -13,7 +13,7 @@ fn an_application_needs_no_settings() {
         ["app", "app", "1.0", "en-US"]
     );
     assert_eq!(
-        (app.time_zone().name(), app.default_route(), app.base_path()),
+        (app.time_zone(), app.default_route(), app.base_path()),
         ("UTC", "site", base)
     );
     assert_eq!(
@@ -41,7 +41,7 @@ fn each_setting_is_read_from_config() {
     );
     assert_eq!(
         [
-            app.time_zone().name(),
+            app.time_zone(),
             app.default_route(),
             app.controller_namespace()
         ],

@@ -22,13 +22,13 @@ impl SlugController {
     fn actions() -> Actions {
         let rename = UpdateAction::<Self>::new()
             .scenario("rename")
-            .return_url("index");
+            .return_to("index");
         pages::actions::<Self>()
             .with(
                 "index",
                 ListAction::<Self>::new().filter([Slug::SLUG, Slug::MODEL_CLASS, Slug::STATE]),
             )
-            .with("create", CreateAction::<Self>::new().return_url("index"))
+            .with("create", CreateAction::<Self>::new().return_to("index"))
             .with(
                 "update",
                 rename.scope(|query| query.filter(Column::State.eq("alias"))),
