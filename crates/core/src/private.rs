@@ -7,6 +7,7 @@ pub use validator::ValidationErrors;
 pub use yiron_macros::Component;
 
 pub use crate::application::plugin::Plugin;
+pub use crate::cache::handle::key_of;
 pub use crate::class::probe::{Probe, ProbeFallback};
 pub use crate::class::registry::{Extension, Registration};
 pub use crate::class::{Class, ClassBuilder, Component};

@@ -89,7 +89,7 @@ pub(crate) struct State {
     pub(crate) is_personal: bool,
     headers: HeaderMap,
     format: Option<String>,
-    language: Option<String>,
+    pub(crate) language: Option<String>,
 }
 
 impl Context {

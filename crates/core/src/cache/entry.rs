@@ -14,7 +14,8 @@ pub(super) struct Stamp {
 
 impl Stamp {
     pub(super) fn line(&self) -> Vec<u8> {
-        let mut line = serde_json::to_vec(self).unwrap_or_default();
+        let mut line = Vec::with_capacity(32 + 64 * self.parts.len());
+        serde_json::to_writer(&mut line, self).ok();
         line.push(b'\n');
         line
     }

@@ -60,6 +60,12 @@ struct Place {
 }
 
 impl Vacancy {
+    /// Stores a value as JSON, and gives it back.
+    pub async fn fill_with<T: Serialize>(self, value: T) -> Result<T> {
+        self.fill(serde_json::to_vec(&value)?).await;
+        Ok(value)
+    }
+
     /// Stores the value.
     pub async fn fill(self, value: Vec<u8>) {
         let Some(Place {
@@ -84,6 +90,20 @@ fn logged<T>(result: Result<T>) -> Option<T> {
     result
         .inspect_err(|error| tracing::warn!(target: "yiron::cache", "{error}"))
         .ok()
+}
+
+/// A key that no other list of parts gives.
+pub fn key_of(kind: &str, parts: &[&str]) -> String {
+    let mut key = String::with_capacity(160);
+    key.push_str(kind);
+    for part in parts {
+        key.push(' ');
+        match part.contains([' ', '"']) {
+            true => key.push_str(&format!("{part:?}")),
+            false => key.push_str(part),
+        }
+    }
+    key
 }
 
 fn value_key(key: &str) -> String {
@@ -186,11 +206,7 @@ impl Cache {
             .await
         {
             Lookup::Hit(value) => Ok(value),
-            Lookup::Miss(vacancy) => {
-                let value = make.await?;
-                vacancy.fill(serde_json::to_vec(&value)?).await;
-                Ok(value)
-            }
+            Lookup::Miss(vacancy) => vacancy.fill_with(make.await?).await,
         }
     }
 
@@ -216,8 +232,14 @@ impl Cache {
 
     /// The entry of `key`, and how the tags and dependencies are now.
     async fn read(&self, key: Option<&str>, expiry: &Expiry) -> Result<(Option<Bytes>, Stamp)> {
-        let mut keys = expiry.tags.clone();
-        keys.extend(key.map(str::to_owned));
+        let keys = Vec::from_iter(
+            expiry
+                .tags
+                .iter()
+                .map(String::as_str)
+                .chain(key)
+                .map(str::to_owned),
+        );
         let mut found = if keys.is_empty() {
             Vec::new()
         } else {
@@ -227,7 +249,7 @@ impl Cache {
         for (tag, version) in keys.into_iter().zip(found) {
             let version = match version {
                 Some(version) => version,
-                None => self.start_tag(&tag).await?,
+                None => Box::pin(self.start_tag(&tag)).await?,
             };
             parts.push((tag, String::from_utf8_lossy(&version).into_owned()));
         }
@@ -310,7 +332,7 @@ impl Cache {
             key.clone(),
             stamp.clone(),
         );
-        let (value, flight) = match self.local.flights.join(id).await {
+        let (value, flight) = match Box::pin(self.local.flights.join(id)).await {
             Turn::Later(made) => (made.and_then(&decode), None),
             // Another may have finished since the first look.
             Turn::First(flight) => {

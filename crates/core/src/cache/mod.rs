@@ -6,7 +6,7 @@ mod entry;
 mod expiry;
 mod file;
 mod flights;
-mod handle;
+pub(crate) mod handle;
 mod memory;
 
 use std::time::Duration;

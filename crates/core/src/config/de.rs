@@ -3,7 +3,7 @@
 //! The target type decides what text means, because variables only hold text: `"7"` fits a number
 //! and `"[1, 2]"` a list. The reverse is refused, since the number 7 may have been written `007`.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::fmt;
 
 use serde::de::value::{MapAccessDeserializer, MapDeserializer, SeqDeserializer};
@@ -157,19 +157,16 @@ impl<'a> Reader<'a> {
                 _ => entries.push((Config::text(key, &value.origin), value)),
             }
         }
-        let entries = entries.iter().map(|(key, value)| {
-            (
-                Reader {
-                    config: key,
-                    found: self.found,
-                },
-                Reader {
-                    config: value,
-                    found: self.found,
-                },
-            )
+        // A type with several forms fails only after it has read its value, so the place is kept here.
+        let (current, mut rest) = (Cell::new(&self.config.origin), entries.iter());
+        let entries = std::iter::from_fn(|| {
+            let entry = rest.next();
+            current.set(entry.map_or(&self.config.origin, |(_, value)| &value.origin));
+            entry.map(|(key, value)| (self.of(key), self.of(value)))
         });
-        self.place(visitor.visit_map(MapDeserializer::new(entries)))
+        visitor
+            .visit_map(MapDeserializer::new(entries))
+            .map_err(|failure| failure.at(current.get()))
     }
 }
 

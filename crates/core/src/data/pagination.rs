@@ -90,6 +90,7 @@ impl Pagination {
 
     /// The parameter of the page, and that of the size with its limits if visitors can choose it.
     #[doc(hidden)]
+    #[allow(clippy::type_complexity, reason = "only the OpenAPI document reads it")]
     pub fn params(&self) -> (&str, Option<(&str, (u64, u64))>) {
         (
             &self.page_param,

@@ -87,7 +87,7 @@ impl Slot {
         if self.singleton.initialized() {
             return Ok(());
         }
-        self.instance(&Scope::default()).await.map(drop)
+        Box::pin(async { self.instance(&Scope::default()).await.map(drop) }).await
     }
 
     pub(crate) async fn get<T: ?Sized + 'static>(&self, scope: &Scope) -> Result<Arc<T>> {

@@ -2,7 +2,7 @@
 
 use std::any::Any;
 use std::fmt;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock, Weak};
 
 use arc_swap::ArcSwap;
@@ -22,6 +22,8 @@ pub struct Events(pub(super) Arc<Inner>);
 #[derive(Default)]
 pub(super) struct Inner {
     handlers: ArcSwap<Vec<(HandlerId, AnyHandler)>>,
+    /// Whether it has ever had a handler. Most lists never do, and this is quicker to ask.
+    is_used: AtomicBool,
     /// The lists of the owner's class, its traits and the application, which hear events next.
     wider: Vec<Events>,
     /// The events that the owner says it triggers.
@@ -66,6 +68,7 @@ impl Events {
     pub(crate) fn insert(&self, handler: AnyHandler, position: Position) -> HandlerId {
         static NEXT_ID: AtomicU64 = AtomicU64::new(0);
         let id = HandlerId(NEXT_ID.fetch_add(1, Ordering::Relaxed));
+        self.0.is_used.store(true, Ordering::Release);
         self.0.handlers.rcu(|handlers| {
             let mut handlers = Vec::clone(handlers);
             let index = match position {
@@ -134,7 +137,9 @@ impl Events {
     }
 
     fn lists(&self) -> impl Iterator<Item = &Events> {
-        std::iter::once(self).chain(&self.0.wider)
+        std::iter::once(self)
+            .chain(&self.0.wider)
+            .filter(|list| list.0.is_used.load(Ordering::Acquire))
     }
 }
 

@@ -87,7 +87,7 @@ impl Log {
 
     /// Does `work` with this as its log, and `request` as the `request_id` of its entries.
     ///
-    /// A span would do the same, at the price of a tenth of a simple request.
+    /// A span would do the same, at the price of a tenth of a simple request. Box a large `work`: it is moved.
     #[doc(hidden)]
     pub fn for_request<F: Future>(
         &self,
@@ -98,11 +98,14 @@ impl Log {
             (!self.is_global.load(Relaxed)).then(|| self.dispatch()),
             REQUEST.scope(request, work),
         );
-        let mut work = Box::pin(work);
-        std::future::poll_fn(move |task| {
-            let _default = dispatch.as_ref().map(tracing::dispatcher::set_default);
-            work.as_mut().poll(task)
-        })
+        async move {
+            let mut work = std::pin::pin!(work);
+            std::future::poll_fn(|task| {
+                let _default = dispatch.as_ref().map(tracing::dispatcher::set_default);
+                work.as_mut().poll(task)
+            })
+            .await
+        }
     }
 
     /// Waits until the entries so far have been written.

@@ -5,7 +5,7 @@
 
 use std::any::Any;
 use std::cell::RefCell;
-use std::collections::HashMap;
+use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
 
@@ -27,7 +27,7 @@ pub const SCENARIO_FIELD: &str = "$scenario";
 /// The classes of the models that a view has been given, for their labels and rules.
 #[derive(Default)]
 pub struct ModelClasses {
-    classes: HashMap<u64, Arc<Definition>>,
+    classes: BTreeMap<u64, Arc<Definition>>,
     /// Whether one of the models has failed its validation.
     pub has_errors: bool,
 }

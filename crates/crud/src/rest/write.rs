@@ -25,10 +25,9 @@ fn load(cx: &Context, record: &mut impl Model) -> Result<()> {
         .unwrap_or_default()
         .to_ascii_lowercase();
     let kind = kind.split(';').next().unwrap_or_default().trim();
-    if !cx.request().body().is_empty()
-        && !(kind.ends_with("+json")
-            || ["application/json", "application/x-www-form-urlencoded"].contains(&kind))
-    {
+    let is_known = kind.ends_with("+json")
+        || ["application/json", "application/x-www-form-urlencoded"].contains(&kind);
+    if !is_known && !cx.request().body().is_empty() {
         return Err(Error::new(415, "The body must be JSON or a form."));
     }
     if !cx.post().is_object() {

@@ -185,12 +185,9 @@ pub(super) fn rules_and_behaviors(
         if slug.is_some() && name == "slug" {
             rules.add(name, "safe()");
         } else if !is_filled && !sounds_secret(name) && column.ty.rust != "Vec<u8>" {
-            rules.add_usual(
-                name,
-                &column.ty,
-                !column.is_nullable
-                    && !(column.ty.rust == "String" && it.default().as_deref() == Some("\"\"")),
-            );
+            let may_be_blank =
+                column.ty.rust == "String" && it.default().as_deref() == Some("\"\"");
+            rules.add_usual(name, &column.ty, !column.is_nullable && !may_be_blank);
             for index in table
                 .unique
                 .iter()

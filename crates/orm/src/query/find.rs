@@ -117,7 +117,7 @@ impl<R: ActiveRecord> Query<R> {
     }
 
     /// Every record that it finds.
-    pub async fn all(self, db: &Db) -> Result<Vec<R>> {
+    pub async fn all(mut self, db: &Db) -> Result<Vec<R>> {
         let (records, _) = self.stored(db, &[], |_| Ok(None)).await?;
         self.complete(records, db).await
     }
@@ -128,8 +128,8 @@ impl<R: ActiveRecord> Query<R> {
     }
 
     /// How many records it finds.
-    pub async fn count(self, db: &Db) -> Result<u64> {
-        let mut rows = self.statement();
+    pub async fn count(mut self, db: &Db) -> Result<u64> {
+        let mut rows = self.take_statement();
         rows.clear_order_by();
         let count = Func::count(Expr::col(Asterisk));
         let count = SelectStatement::new()
@@ -161,16 +161,24 @@ impl<R: ActiveRecord> Query<R> {
     }
 
     pub(crate) fn statement(&self) -> SelectStatement {
+        self.finish(self.0.select.as_query().clone(), self.conditions())
+    }
+
+    /// The same without a copy, which leaves the query fit only for [`complete`](Self::complete).
+    pub(super) fn take_statement(&mut self) -> SelectStatement {
+        let select = std::mem::take(QueryTrait::query(&mut self.0.select));
+        let conditions = std::mem::replace(&mut self.0.conditions.0, Condition::all());
+        self.finish(select, conditions)
+    }
+
+    fn finish(&self, mut statement: SelectStatement, conditions: Condition) -> SelectStatement {
         let Parts {
-            select,
-            conditions,
             is_multiplied,
             single_keys,
             ..
         } = &self.0;
-        let mut statement = select.as_query().clone();
-        if !conditions.0.is_empty() {
-            statement.cond_where(conditions.0.clone());
+        if !conditions.is_empty() {
+            statement.cond_where(conditions);
         }
         if *is_multiplied {
             // PostgreSQL lets a query use the other columns of a table whose key it groups by.

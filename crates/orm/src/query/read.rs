@@ -77,12 +77,12 @@ impl<R: ActiveRecord> Query<R> {
     /// The records without their relations, and for each the values of the columns after its own, which
     /// are of the same types as `further`. `key` reads those from a row of the pool.
     pub(crate) async fn stored(
-        &self,
+        &mut self,
         db: &Db,
         further: &[sea_orm::Value],
         key: impl Fn(&QueryResult) -> Result<Key> + Sync,
     ) -> Result<(Vec<R>, Vec<Key>)> {
-        let statement = db.get_database_backend().build(&self.statement());
+        let statement = db.get_database_backend().build(&self.take_statement());
         if self.0.expiry.is_none() && statement.db_backend == DbBackend::Sqlite {
             let unread = R::unread();
             let types: Vec<_> = ColumnOf::<R>::iter()
@@ -133,7 +133,7 @@ impl<R: ActiveRecord> Query<R> {
             return Ok(rows.pop());
         }
         let read = |rows: Vec<_>| Ok(rows.first().map(read).transpose()?);
-        self.read(
+        Box::pin(self.read(
             db,
             statement,
             read,
@@ -141,7 +141,7 @@ impl<R: ActiveRecord> Query<R> {
                 |value| serde_json::to_vec(value).ok(),
                 |bytes| serde_json::from_slice(bytes).ok(),
             ),
-        )
+        ))
         .await
     }
 

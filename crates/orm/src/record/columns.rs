@@ -122,6 +122,8 @@ pub fn attribute<R: Record>(record: &R, path: &str) -> Option<String> {
 pub fn value_text(value: &Value) -> Option<String> {
     match value {
         Value::String(text) => text.clone(),
+        Value::Int(number) => number.map(|it| it.to_string()),
+        Value::BigInt(number) => number.map(|it| it.to_string()),
         // SeaQuery's conversion would panic on bytes that are not UTF-8.
         Value::Bytes(bytes) => Some(
             bytes

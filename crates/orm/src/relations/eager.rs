@@ -71,7 +71,7 @@ impl<E: EntityTrait<Model: Sync>, C: ActiveRecord> Relation<E, C> {
         db: &Db,
         expiry: Option<&Arc<Expiry>>,
     ) -> Result<HashMap<Vec<String>, Vec<C>>> {
-        let mut groups = HashMap::<_, Vec<C>>::new();
+        let mut groups = HashMap::<_, Vec<C>>::with_capacity(keys.len());
         if keys.is_empty() {
             return Ok(groups);
         }
@@ -109,7 +109,7 @@ impl<E: EntityTrait<Model: Sync>, C: ActiveRecord> Relation<E, C> {
             };
             groups
                 .entry(key.or_else(own).unwrap_or_default())
-                .or_default()
+                .or_insert_with(|| Vec::with_capacity(1))
                 .push(record);
         }
         Ok(groups)
@@ -134,32 +134,30 @@ impl<E: EntityTrait<Model: Sync>, C: ActiveRecord> Load<E> for Relation<E, C> {
     ) -> BoxFuture<'a, Result<()>> {
         Box::pin(async move {
             let columns = self.first_step().from_col;
-            let keys: Vec<_> = parents
+            let mut distinct = IndexMap::with_capacity(parents.len());
+            let mut place = |key: Vec<Value>| Some(distinct.insert_full(key_text(&key)?, key).0);
+            let places: Vec<_> = parents
                 .iter()
-                .map(|it| values::<E>(&it.model, &columns))
+                .map(|it| place(values::<E>(&it.model, &columns)))
                 .collect();
-            let distinct: IndexMap<_, _> = keys
-                .iter()
-                .filter_map(|key| Some((key_text(key)?, key.clone())))
-                .collect();
+            let (texts, keys): (Vec<_>, _) = distinct.into_iter().unzip();
             let loaded = |records| {
                 Arc::new(Loaded {
                     records,
                     is_many: self.is_many,
                 })
             };
-            let groups = self
-                .groups(distinct.into_values().collect(), db, expiry)
-                .await?
-                .into_iter();
+            let mut groups = self.groups(keys, db, expiry).await?;
             // Parents with the same key share one copy of their records.
-            let groups: HashMap<_, _> = groups
-                .map(|(key, records)| (key, loaded(records)))
+            let groups: Vec<_> = texts
+                .iter()
+                .map(|key| loaded(groups.remove(key).unwrap_or_default()))
                 .collect();
-            let none = loaded(Vec::new());
-            for (parent, key) in parents.iter_mut().zip(keys) {
-                let group = key_text(&key).and_then(|key| groups.get(&key));
-                parent.set_related(self.name, group.unwrap_or(&none).clone());
+            for (parent, place) in parents.iter_mut().zip(places) {
+                parent.set_related(
+                    self.name,
+                    place.map_or_else(|| loaded(Vec::new()), |at| groups[at].clone()),
+                );
             }
             Ok(())
         })

@@ -123,15 +123,18 @@ impl<E: EntityTrait, C: ActiveRecord> Relation<E, C> {
 
 /// The columns of `E` with these names.
 pub(super) fn columns<E: EntityTrait>(names: &Identity) -> Vec<E::Column> {
-    let named = |name: &sea_orm::DynIden| E::Column::iter().find(|it| it.as_str() == name.inner());
-    names.iter().filter_map(named).collect()
+    named::<E>(names).collect()
+}
+
+fn named<E: EntityTrait>(names: &Identity) -> impl Iterator<Item = E::Column> {
+    names.iter().filter_map(|name| {
+        let name = name.inner();
+        E::Column::iter().find(|it| it.as_str() == name)
+    })
 }
 
 pub(super) fn values<E: EntityTrait>(model: &E::Model, names: &Identity) -> Vec<Value> {
-    columns::<E>(names)
-        .into_iter()
-        .map(|column| model.get(column))
-        .collect()
+    named::<E>(names).map(|column| model.get(column)).collect()
 }
 
 pub(super) fn qualified(table: &TableRef, names: &Identity) -> Vec<Expr> {

@@ -118,6 +118,7 @@ impl Level {
     }
 
     fn create(&self, route: &Route, min_length: usize) -> Option<Link> {
+        self.tail.action_of(route)?;
         let (key, own) = (
             self.class.key.first()?,
             route.text(&self.field).filter(|slug| is_slug(slug, 1))?,
@@ -252,7 +253,9 @@ impl UrlRule for CompositeSlugUrlRule {
             .filter(|slug| is_slug(slug, 1));
         let found = self
             .lookups
-            .get((&self.id, first, second), self.source.find(first, second))
+            .get(&[&self.id, first, second.unwrap_or_default()], || {
+                self.source.find(first, second)
+            })
             .await?;
         Ok(found.and_then(|found| {
             self.rules

@@ -2,8 +2,9 @@
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
+use yiron_core::__private::key_of;
 use yiron_core::Result;
-use yiron_core::cache::{Cache, CacheStore, Expiry};
+use yiron_core::cache::{Cache, CacheStore, Expiry, Lookup};
 use yiron_core::check::Mistake;
 use yiron_core::di::{Plan, Recipe};
 
@@ -47,17 +48,21 @@ impl Lookups {
     }
 
     /// `key` names the source and what is asked of it.
-    pub(super) async fn get<T: Serialize + DeserializeOwned>(
+    pub(super) async fn get<T: Serialize + DeserializeOwned, F: Future<Output = Result<T>>>(
         &self,
-        key: impl std::fmt::Debug,
-        find: impl Future<Output = Result<T>>,
+        key: &[&str],
+        find: impl FnOnce() -> F,
     ) -> Result<T> {
-        match &self.0 {
-            Some((cache, expiry)) => {
-                let key = format!("yiron:slug:{key:?}");
-                Box::pin(cache.get_or_set(&key, expiry.clone(), find)).await
-            }
-            None => find.await,
+        let Some((cache, expiry)) = &self.0 else {
+            return find().await;
+        };
+        let key = key_of("yiron:slug", key);
+        match cache
+            .lookup(&key, expiry, |bytes| serde_json::from_slice(&bytes).ok())
+            .await
+        {
+            Lookup::Hit(found) => Ok(found),
+            Lookup::Miss(vacancy) => vacancy.fill_with(find().await?).await,
         }
     }
 }

@@ -107,10 +107,9 @@ impl UrlRule for SimpleSlugUrlRule {
         };
         let key = self
             .lookups
-            .get(
-                (self.class.table, &self.field, &self.key, slug),
-                self.find(slug),
-            )
+            .get(&[self.class.table, &self.field, &self.key, slug], || {
+                self.find(slug)
+            })
             .await?;
         Ok(key.map(|key| Parsed::Route(route.with(&self.key, key))))
     }

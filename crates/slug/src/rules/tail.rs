@@ -95,7 +95,7 @@ impl Tail {
             [action, pairs @ ..] if segments.len() % 2 == 1 => (action, pairs),
             pairs => (&self.default_action, pairs),
         };
-        let path = format!("{}/{action}", self.controller);
+        let path = [&self.controller, "/", action].concat();
         if !self.takes(action)
             || !self.routes.has_action(&path)
             || segments.iter().any(String::is_empty)
@@ -112,6 +112,14 @@ impl Tail {
         )
     }
 
+    /// The action of a route of its controller.
+    pub(super) fn action_of<'r>(&self, route: &'r Route) -> Option<&'r str> {
+        route
+            .path()
+            .strip_prefix(&self.controller)?
+            .strip_prefix('/')
+    }
+
     /// The link to `route` through `slugs`, if it is about a record of `class` with a value for `key`.
     ///
     /// Further parameters go to the query string, where they cannot be taken for a second slug.
@@ -123,10 +131,7 @@ impl Tail {
         slugs: &[&str],
         used: &[&str],
     ) -> Option<Link> {
-        let action = route
-            .path()
-            .strip_prefix(&self.controller)?
-            .strip_prefix('/')?;
+        let action = self.action_of(route)?;
         // A key that is not the record's own would be lost, since the slug's wins.
         let is_other = route
             .record()

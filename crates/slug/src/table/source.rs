@@ -1,8 +1,10 @@
 //! Reads the table.
 
+use std::sync::OnceLock;
+
 use async_trait::async_trait;
 use sea_orm::sea_query::{Expr, ExprTrait, Query};
-use sea_orm::{ColumnTrait, ConnectionTrait, EntityTrait, QueryFilter};
+use sea_orm::{ColumnTrait, ConnectionTrait, DbBackend, EntityTrait, QueryFilter, Statement};
 use yiron_core::__private::Component;
 use yiron_core::Result;
 use yiron_orm::Db;
@@ -15,34 +17,19 @@ use crate::{SlugMatch, SlugSource, SlugTarget};
 #[component(implements(SlugSource))]
 pub struct TableSlugSource {
     db: Db,
+    #[state]
+    lookup: OnceLock<String>,
 }
 
 #[async_trait]
 impl SlugSource for TableSlugSource {
     async fn find(&self, first: &str, second: Option<&str>) -> Result<Option<SlugMatch>> {
-        let (top, below) = (
-            |column| Expr::col(("slug", column)),
-            |column| Expr::col(("below", column)),
-        );
-        let columns = [
-            Column::ModelClass,
-            Column::ModelKey,
-            Column::ModelValue,
-            Column::State,
-        ];
-        let is_below = (below(Column::ParentClass).eq(top(Column::ModelClass)))
-            .and(below(Column::ParentValue).eq(top(Column::ModelValue)))
-            .and(below(Column::Slug).eq(second.unwrap_or_default()));
-        let query = Query::select()
-            .exprs(columns.map(top))
-            .exprs(columns.map(below))
-            .from(Entity)
-            .join_as(sea_orm::JoinType::LeftJoin, Entity, "below", is_below)
-            .cond_where(super::entity::under("", "").add(Column::Slug.eq(first)))
-            .take();
+        let backend = self.db.get_database_backend();
+        let sql = self.lookup.get_or_init(|| lookup(backend));
+        let values = [second.unwrap_or_default().into(), first.into()];
         let Some(row) = self
             .db
-            .texts::<8>(self.db.get_database_backend().build(&query))
+            .texts::<8>(Statement::from_sql_and_values(backend, sql, values))
             .await?
             .pop()
         else {
@@ -61,9 +48,8 @@ impl SlugSource for TableSlugSource {
         let has_moved = is_retired || second.as_ref().is_some_and(|(_, is_retired)| *is_retired);
         let mut found = SlugMatch::new(first, second.map(|(target, _)| target));
         if has_moved {
-            found.moved_to = self
-                .address(found.second.as_ref().unwrap_or(&found.first))
-                .await?;
+            found.moved_to =
+                Box::pin(self.address(found.second.as_ref().unwrap_or(&found.first))).await?;
         }
         Ok(Some(found))
     }
@@ -88,4 +74,32 @@ impl TableSlugSource {
             .await?
             .map(|parent| vec![parent.slug, own.slug]))
     }
+}
+
+/// The SQL that takes the second slug of a path, and then the first.
+fn lookup(backend: DbBackend) -> String {
+    let (top, below) = (
+        |column| Expr::col(("slug", column)),
+        |column| Expr::col(("below", column)),
+    );
+    let columns = [
+        Column::ModelClass,
+        Column::ModelKey,
+        Column::ModelValue,
+        Column::State,
+    ];
+    let is_below = (below(Column::ParentClass).eq(top(Column::ModelClass)))
+        .and(below(Column::ParentValue).eq(top(Column::ModelValue)))
+        .and(below(Column::Slug).eq("second"));
+    let query = Query::select()
+        .exprs(columns.map(top))
+        .exprs(columns.map(below))
+        .from(Entity)
+        .join_as(sea_orm::JoinType::LeftJoin, Entity, "below", is_below)
+        .cond_where(
+            Expr::cust("slug.parent_class = '' AND slug.parent_value = ''")
+                .and(top(Column::Slug).eq("first")),
+        )
+        .take();
+    backend.build(&query).sql
 }

@@ -28,10 +28,10 @@ impl Context {
         let (view, endpoint) = (view.into(), self.endpoint());
         let Template { module, name } =
             Template::view(endpoint.as_ref().map(|it| &*it.controller), view.as_str());
-        let key = format!(
-            "yiron:fragment:{:?} {}",
-            (module, name, key),
-            super::circumstances(self)
+        let key = super::key(
+            self,
+            "yiron:fragment",
+            &[&module, &name, &format!("{key:?}")],
         );
         let render = async {
             Ok(self

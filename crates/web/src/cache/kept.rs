@@ -59,7 +59,7 @@ impl<T: Serialize + DeserializeOwned> Kept<T> {
             .cookies
             .iter()
             .any(|name| cx.request().unsigned_cookie(name).is_some());
-        Ok(!has_cookie && (!self.notes.is_for_strangers || is_stranger(cx).await?))
+        Ok(!has_cookie && (!self.notes.is_for_strangers || Box::pin(is_stranger(cx)).await?))
     }
 
     /// The content for this visitor, with what it has registered back in place.
@@ -113,8 +113,8 @@ impl Notes {
                 (Some(mark), _) => mark,
                 (None, Part::CsrfToken) => cx.csrf_token()?,
                 (None, Part::View(template, variables)) => {
-                    Frame::new(cx)
-                        .settle(template.clone(), tera::Context::from_serialize(variables)?)
+                    let variables = tera::Context::from_serialize(variables)?;
+                    Box::pin(async { Frame::new(cx).settle(template.clone(), variables).await })
                         .await?
                 }
             };

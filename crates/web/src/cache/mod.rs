@@ -10,8 +10,13 @@ pub(crate) mod recording;
 
 use crate::Context;
 
-/// What output depends on without saying so. The host is among it, since links may name it.
-fn circumstances(cx: &Context) -> String {
-    let zone = cx.state(|state| state.time_zone);
-    format!("{} {:?}", cx.host_info(), (cx.language(), cx.theme(), zone))
+/// The key of output, with what that depends on without saying so. Links may name the host.
+fn key(cx: &Context, kind: &str, own: &[&str]) -> String {
+    let zone = cx.state(|state| state.time_zone).map_or("", |it| it.name());
+    let (host, language, theme) = (
+        cx.host_info(),
+        cx.language(),
+        cx.theme().unwrap_or_default(),
+    );
+    yiron_core::__private::key_of(kind, &[own, &[&host, &language, &theme, zone]].concat())
 }

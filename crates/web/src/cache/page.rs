@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use tokio::sync::OnceCell;
 use yiron_core::__private::{Registration, inventory};
 use yiron_core::Result;
-use yiron_core::cache::{Cache, CacheDependency, Expiry, Lookup};
+use yiron_core::cache::{Cache, CacheDependency, Expiry, Lookup, Vacancy};
 use yiron_core::check::Origin;
 use yiron_core::class::{Class, ClassBuilder, Component};
 use yiron_core::di::{Plan, Recipe};
@@ -143,7 +143,7 @@ impl ActionFilter for PageCache {
             .collect();
         let cache = self
             .cache
-            .get_or_try_init(|| async { Cache::named(&cx.into(), &self.cache_id).await })
+            .get_or_try_init(|| Box::pin(async { Cache::named(&cx.into(), &self.cache_id).await }))
             .await?
             .clone();
         let page = Page {
@@ -186,12 +186,20 @@ impl Page {
         if !request.hidden.lock().is_empty() {
             return action.await;
         }
-        let key = format!(
-            "yiron:page:{} {} {:?}",
-            request.url(),
-            super::circumstances(cx),
-            (cx.format(), request.is_ajax(), &self.variations)
+        let (format, kind) = (
+            cx.format().unwrap_or_default(),
+            if request.is_ajax() {
+                "yiron:ajax"
+            } else {
+                "yiron:page"
+            },
         );
+        let variations = if self.variations.is_empty() {
+            String::new()
+        } else {
+            format!("{:?}", self.variations)
+        };
+        let key = super::key(cx, kind, &[request.url(), &format, &variations]);
         let vacancy = match self
             .cache
             .lookup(&key, &self.expiry, Kept::<Head>::decode)
@@ -201,6 +209,15 @@ impl Page {
             Lookup::Hit(_) => return action.await,
             Lookup::Miss(vacancy) => vacancy,
         };
+        Box::pin(self.make(cx, action, vacancy)).await
+    }
+
+    async fn make(
+        self,
+        cx: &Context,
+        action: impl Future<Output = Result<Response>>,
+        vacancy: Vacancy,
+    ) -> Result<Response> {
         let mut notes = Notes {
             varied_cookies: self.cookies,
             ..Notes::default()

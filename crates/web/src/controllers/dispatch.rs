@@ -28,12 +28,11 @@ async fn between_events(cx: &Context) -> Result<Response> {
     let events = cx.app().events();
     let mut early = None;
     if events.has_handlers::<BeforeRequest>() {
-        let event = events
-            .trigger(BeforeRequest {
-                cx: cx.clone(),
-                response: None,
-            })
-            .await?;
+        let event = Box::pin(events.trigger(BeforeRequest {
+            cx: cx.clone(),
+            response: None,
+        }))
+        .await?;
         let is_cancelled = event.is_cancelled();
         early = event
             .into_inner()
@@ -45,23 +44,23 @@ async fn between_events(cx: &Context) -> Result<Response> {
         None => route(cx).await?,
     };
     if events.has_handlers::<AfterRequest>() {
-        response = events
-            .trigger(AfterRequest {
-                cx: cx.clone(),
-                response,
-            })
-            .await?
-            .into_inner()
-            .response;
+        response = Box::pin(events.trigger(AfterRequest {
+            cx: cx.clone(),
+            response,
+        }))
+        .await?
+        .into_inner()
+        .response;
     }
     Ok(response)
 }
 
 async fn route(cx: &Context) -> Result<Response> {
-    if let Some(route) = cx.site().0.table.catch_all.get() {
-        return run(cx, route.clone()).await;
-    }
-    match cx.url_manager().parse_request(cx.request()).await? {
+    let resolution = match cx.site().0.table.catch_all.get() {
+        Some(route) => Resolution::Route(route.clone()),
+        None => cx.url_manager().parse_request(cx.request()).await?,
+    };
+    match resolution {
         Resolution::Route(route) => run(cx, route).await,
         Resolution::Redirect(status, url) => {
             Ok(Response::redirect_away(&cx.localized(url))?
@@ -81,7 +80,8 @@ pub(crate) async fn run(cx: &Context, mut route: Route<'static>) -> Result<Respo
     }
     cx.state(|state| {
         state.route_run.get_or_insert_with(|| endpoint.clone());
-        (state.endpoint, state.params) = (Some(endpoint.clone()), Arc::new(route.params))
+        state.endpoint = Some(endpoint.clone());
+        *Arc::make_mut(&mut state.params) = route.params;
     });
 
     let mounted = &endpoint.controller;
@@ -111,13 +111,12 @@ pub(crate) async fn run(cx: &Context, mut route: Route<'static>) -> Result<Respo
         .filter(|(events, _)| events.has_handlers::<BeforeAction>())
     {
         let place = Place(endpoint.clone(), start);
-        let event = events
-            .trigger(BeforeAction {
-                cx: cx.clone(),
-                response: None,
-                place,
-            })
-            .await?;
+        let event = Box::pin(events.trigger(BeforeAction {
+            cx: cx.clone(),
+            response: None,
+            place,
+        }))
+        .await?;
         if event.is_cancelled() || event.response.is_some() {
             return Ok(event.into_inner().response.unwrap_or_default());
         }
@@ -136,15 +135,14 @@ pub(crate) async fn run(cx: &Context, mut route: Route<'static>) -> Result<Respo
         .filter(|(events, _)| events.has_handlers::<AfterAction>())
     {
         let place = Place(endpoint.clone(), start);
-        response = events
-            .trigger(AfterAction {
-                cx: cx.clone(),
-                response,
-                place,
-            })
-            .await?
-            .into_inner()
-            .response;
+        response = Box::pin(events.trigger(AfterAction {
+            cx: cx.clone(),
+            response,
+            place,
+        }))
+        .await?
+        .into_inner()
+        .response;
     }
     Ok(response)
 }
@@ -160,7 +158,7 @@ async fn admit(cx: &Context, endpoint: &Endpoint, negotiated: Result<()>) -> Res
     if negotiated.is_err() && cx.media_type().is_none() && cx.format().as_deref() == Some("json") {
         return negotiated;
     }
-    if !endpoint.controller.is_rest || rest::needs_csrf(cx).await? {
+    if !endpoint.controller.is_rest || Box::pin(rest::needs_csrf(cx)).await? {
         cx.site().0.request.csrf.check(cx, endpoint)?;
     }
     Ok(())

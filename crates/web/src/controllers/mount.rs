@@ -181,6 +181,7 @@ pub(super) fn plan(
             description,
             checks_csrf: info.checks_csrf(&action),
             run,
+            fixed_url: Default::default(),
             controller: controller.clone(),
         });
         if action

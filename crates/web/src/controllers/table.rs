@@ -27,6 +27,8 @@ pub(crate) struct Endpoint {
     pub(crate) controller: Arc<Mounted>,
     pub(crate) checks_csrf: bool,
     pub(super) run: Run,
+    /// Its URL without parameters, if that can never change. Layouts ask for such URLs on every page.
+    pub(crate) fixed_url: OnceLock<Option<String>>,
 }
 
 /// A controller under one id.

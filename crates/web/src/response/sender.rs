@@ -54,7 +54,7 @@ impl Component for ResponseSender {
                 .filter(|it| !it.is_empty())
                 .map(|value| header_pair(&name, &value))
             {
-                Some(Ok(pair)) => headers.push(pair),
+                Some(Ok((name, value))) => headers.push((name, uncounted(value))),
                 Some(Err(error)) => plan.report(Mistake::new(config.origin(), error.to_string())),
                 None => {}
             }
@@ -86,6 +86,19 @@ impl Component for ResponseSender {
     }
 }
 
+/// The same value in bytes that are never freed, so that the workers need not count their clones of it.
+fn uncounted(value: HeaderValue) -> HeaderValue {
+    static KEPT: parking_lot::Mutex<Vec<&[u8]>> = parking_lot::Mutex::new(Vec::new());
+    let mut kept = KEPT.lock();
+    let known = kept.iter().copied().find(|it| *it == value.as_bytes());
+    let bytes = known.unwrap_or_else(|| {
+        let bytes = &*value.as_bytes().to_vec().leak();
+        kept.push(bytes);
+        bytes
+    });
+    HeaderValue::from_maybe_shared(Bytes::from_static(bytes)).unwrap_or(value)
+}
+
 #[derive(Default)]
 struct FormatNames(std::sync::OnceLock<Vec<String>>);
 
@@ -111,15 +124,13 @@ impl ResponseSender {
     /// Triggers the events and turns data into content.
     pub(crate) async fn prepare(&self, cx: &Context, mut response: Response) -> Result<Response> {
         if self.events.has_handlers::<BeforeSend>() {
-            response = self
-                .events
-                .trigger(BeforeSend {
-                    cx: cx.clone(),
-                    response,
-                })
-                .await?
-                .into_inner()
-                .response;
+            response = Box::pin(self.events.trigger(BeforeSend {
+                cx: cx.clone(),
+                response,
+            }))
+            .await?
+            .into_inner()
+            .response;
         }
         if let Body::Data(data, format) = &response.body {
             let formatted = self.format(cx, data, format.clone().or_else(|| cx.format()))?;
@@ -127,15 +138,13 @@ impl ResponseSender {
             response.body = formatted.body;
         }
         if self.events.has_handlers::<AfterPrepare>() {
-            response = self
-                .events
-                .trigger(AfterPrepare {
-                    cx: cx.clone(),
-                    response,
-                })
-                .await?
-                .into_inner()
-                .response;
+            response = Box::pin(self.events.trigger(AfterPrepare {
+                cx: cx.clone(),
+                response,
+            }))
+            .await?
+            .into_inner()
+            .response;
         }
         Ok(response)
     }
@@ -186,13 +195,19 @@ impl ResponseSender {
             }
         };
         merge(&mut headers, cx.take_headers());
-        merge(&mut headers, std::mem::take(sent.headers_mut()));
+        // The map of `sent` comes from a pool and has room already. Only a file's has something in it.
+        let all = sent.headers_mut();
+        if !all.is_empty() {
+            merge(&mut headers, std::mem::take(all));
+        }
+        headers
+            .into_iter()
+            .for_each(|(name, value)| all.append(name, value));
         for (name, value) in &self.headers {
-            if !headers.contains_key(name) {
-                headers.insert(name.clone(), value.clone());
+            if !all.contains_key(name) {
+                all.insert(name.clone(), value.clone());
             }
         }
-        *sent.headers_mut() = headers;
 
         if !self.events.has_handlers::<AfterSend>() {
             return sent;
@@ -220,6 +235,10 @@ impl ResponseSender {
 /// Adds the headers that `headers` lacks. Cookies and `Vary` add up.
 fn merge(headers: &mut HeaderMap, others: HeaderMap) {
     if others.is_empty() {
+        return;
+    }
+    if headers.is_empty() {
+        *headers = others;
         return;
     }
     let taken: Vec<HeaderName> = others

@@ -5,8 +5,10 @@ use std::num::NonZeroUsize;
 use std::pin::pin;
 use std::time::Duration;
 
-use actix_web::middleware::{Compress, Condition};
-use actix_web::{App, HttpServer};
+use actix_web::guard::fn_guard;
+use actix_web::http::header::ACCEPT_ENCODING;
+use actix_web::middleware::Compress;
+use actix_web::{App, HttpServer, web};
 use futures_util::future::{Either, join, select};
 use yiron_core::__private::Component;
 use yiron_core::{Error, Result};
@@ -61,9 +63,16 @@ impl Site {
 
         let (site, compression) = (self.clone(), settings.compression);
         let app = move || {
+            let is_wanted = fn_guard(move |request| {
+                compression && request.head().headers().contains_key(ACCEPT_ENCODING)
+            });
+            let compressed = web::scope("")
+                .guard(is_wanted)
+                .wrap(Compress::default())
+                .default_service(site.service());
             App::new()
-                .wrap(Condition::new(compression, Compress::default()))
-                .default_service(site.route())
+                .service(compressed)
+                .default_service(site.service())
         };
         let mut server = HttpServer::new(app)
             .client_request_timeout(Duration::from_secs(settings.header_timeout.into()))

@@ -8,7 +8,7 @@ use std::task::Poll;
 use std::time::Duration;
 use yiron_core::__private::Opaque;
 
-use actix_web::dev::Payload;
+use actix_web::dev::{Payload, ServiceFactory, ServiceRequest, ServiceResponse, fn_service};
 use actix_web::{HttpRequest, HttpResponse, web};
 use yiron_core::application::Application;
 use yiron_core::i18n::{I18n, with_translator};
@@ -112,6 +112,27 @@ impl Site {
         })
     }
 
+    /// The same without actix's extractors.
+    pub(super) fn service(
+        &self,
+    ) -> impl ServiceFactory<
+        ServiceRequest,
+        Config = (),
+        Response = ServiceResponse,
+        Error = actix_web::Error,
+        InitError = (),
+    > + use<> {
+        // Each worker counts the clones of its own.
+        let site = std::rc::Rc::new(self.clone());
+        fn_service(move |request: ServiceRequest| {
+            let (site, (request, payload)) = (site.clone(), request.into_parts());
+            async move {
+                let response = site.handle(request.clone(), payload).await;
+                Ok(ServiceResponse::new(request, response))
+            }
+        })
+    }
+
     /// An actix scope at the base URL, for `App::service`.
     pub fn scope(&self) -> actix_web::Scope {
         web::scope(self.0.url_manager.base_url()).default_service(self.route())
@@ -125,7 +146,7 @@ impl Site {
         );
         self.0
             .log
-            .for_request(id, self.answer(id, &request, payload))
+            .for_request(id, Box::pin(self.answer(id, &request, payload)))
             .await
     }
 
@@ -203,11 +224,9 @@ impl Site {
             cx.state(|state| state.chosen = Some(chosen));
         }
         let asked = cx.clone();
-        with_translator(
-            Arc::new(move || asked.translator()),
-            self.respond(cx, http, read),
-        )
-        .await
+        // Pinned in place, here and below, since each wrapper would copy a future that it is given.
+        let respond = pin!(self.respond(cx, http, read));
+        with_translator(Arc::new(move || asked.translator()), respond).await
     }
 
     async fn respond(&self, cx: Context, http: &HttpRequest, read: Result<()>) -> HttpResponse {
@@ -226,7 +245,7 @@ impl Site {
                 t!("yiron": "The page took more than {seconds} s to make (action_timeout).", seconds = server.action_timeout),
             )
         };
-        let page = async {
+        let page = pin!(async {
             read?;
             match self.shortcut(cx.request()) {
                 Some(response) => Ok(response),
@@ -242,7 +261,7 @@ impl Site {
                     sender.prepare(&cx, dispatch::handle(&cx).await?).await
                 }
             }
-        };
+        });
         let page = actor::with_source(Arc::new(cx.user()), panic::contain(page));
         let show = async |error| {
             let page = Box::pin(async {

@@ -29,10 +29,18 @@ const LITERAL: &AsciiSet = &UNSAFE.add(b'%').add(b'+');
 
 /// Encodes a parameter's name or value.
 pub(crate) fn encode(text: &str) -> String {
-    utf8_percent_encode(text, VALUE)
-        .flat_map(str::chars)
-        .map(|c| if c == ' ' { '+' } else { c })
-        .collect()
+    let mut encoded = String::with_capacity(text.len());
+    push_encoded(&mut encoded, text);
+    encoded
+}
+
+pub(crate) fn push_encoded(url: &mut String, text: &str) {
+    for piece in utf8_percent_encode(text, VALUE) {
+        match piece.contains(' ') {
+            true => url.push_str(&piece.replace(' ', "+")),
+            false => url.push_str(piece),
+        }
+    }
 }
 
 /// Encodes the fixed text of a path, keeping its slashes.

@@ -78,8 +78,11 @@ impl<'a> Urls<'a> {
             Target::Url("") => self.cx.request().url().to_owned(),
             Target::Url(url) => self.cx.app().aliases().get(url)?,
             Target::Route(mut route) => {
-                route.path = self.resolve(&route.path)?;
-                self.cx.localized(self.cx.url_manager().create_url(&route))
+                route.path = self.resolve(route.path)?;
+                let url = self
+                    .fixed(&route)
+                    .unwrap_or_else(|| self.cx.url_manager().create_url(&route));
+                self.cx.localized(url)
             }
         };
         Ok(self.finish(url))
@@ -91,7 +94,7 @@ impl<'a> Urls<'a> {
         let (manager, request, params) =
             (self.cx.url_manager(), self.cx.request(), self.cx.params());
         let mut route = Route::overlaid(&params, changes.clone());
-        route.path = self.resolve("")?;
+        route.path = self.resolve(String::new())?;
         let mut url = manager.create_url(&route);
         // A rule that needs more than parameters, as a slug's does, cannot write the path again.
         let in_path = || {
@@ -156,9 +159,23 @@ impl<'a> Urls<'a> {
         self.cx.cookie(PREVIOUS_COOKIE).map(|url| self.finish(url))
     }
 
-    fn resolve(&self, route: &str) -> Result<String> {
-        let route = self.cx.app().aliases().get(route)?;
+    fn fixed(&self, route: &Route) -> Option<String> {
+        let is_bare = route.params.is_empty() && route.anchor.is_none() && route.record().is_none();
+        let endpoint = is_bare
+            .then(|| self.cx.site().0.table.find(&route.path))?
+            .filter(|it| it.route == route.path)?;
+        endpoint
+            .fixed_url
+            .get_or_init(|| self.cx.url_manager().fixed_url(&route.path))
+            .clone()
+    }
+
+    fn resolve(&self, mut route: String) -> Result<String> {
+        if route.starts_with('@') {
+            route = self.cx.app().aliases().get(&route)?;
+        }
         if route.starts_with('/') {
+            route.remove(0);
             return Ok(route);
         }
         let endpoint = self.cx.endpoint().ok_or_else(|| {

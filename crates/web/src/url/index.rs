@@ -1,5 +1,6 @@
 //! Narrows many rules down to the few that can apply, in time that does not grow with their number.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 
 use aho_corasick::AhoCorasick;
@@ -43,17 +44,20 @@ impl Index {
     }
 
     /// The positions of the rules that may apply to `input`, in order.
-    pub(super) fn candidates(&self, input: &str) -> Vec<usize> {
+    pub(super) fn candidates(&self, input: &str) -> Cow<'_, [usize]> {
         let mut pieces: Vec<usize> = self
             .searcher
             .find_overlapping_iter(input)
             .map(|it| it.pattern().as_usize())
             .collect();
+        if pieces.is_empty() {
+            return Cow::Borrowed(&self.always);
+        }
         pieces.sort_unstable();
         pieces.dedup();
         let mut found = self.always.clone();
         found.extend(pieces.iter().flat_map(|piece| &self.rules[*piece]));
         found.sort_unstable();
-        found
+        found.into()
     }
 }

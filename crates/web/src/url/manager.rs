@@ -74,11 +74,12 @@ impl Component for UrlManager {
         };
         settings.check(plan);
 
-        let group = Group {
+        let mut group = Group {
             common,
-            rule_config: plan.raw("rule_config").unwrap_or_default(),
             ..Group::default()
         };
+        let rule_config = plan.raw("rule_config");
+        group.add_defaults(plan, rule_config);
         let rules = plan.raw("rules").unwrap_or_default();
         let own: Recipe<Vec<Entry>> = group.plan(plan, &rules).into_iter().collect();
         let modules = plan.shared::<ModuleRules>();
@@ -224,18 +225,18 @@ impl UrlManager {
                 )
             }
             None => {
-                let created =
-                    self.by_route
-                        .candidates(&route.path)
-                        .into_iter()
-                        .find_map(|position| {
-                            let Entry { rule, common, .. } = &self.entries[position];
-                            let link = match rule {
-                                Rule::Pattern(rule) => rule.create(&route),
-                                Rule::Custom(rule) => rule.create(&route),
-                            };
-                            Some((link?, common))
-                        });
+                let created = self
+                    .by_route
+                    .candidates(&route.path)
+                    .iter()
+                    .find_map(|&position| {
+                        let Entry { rule, common, .. } = &self.entries[position];
+                        let link = match rule {
+                            Rule::Pattern(rule) => rule.create(&route),
+                            Rule::Custom(rule) => rule.create(&route),
+                        };
+                        Some((link?, common))
+                    });
                 let plain = || {
                     (
                         Link {
@@ -255,12 +256,22 @@ impl UrlManager {
         url
     }
 
+    /// The URL of `route` without parameters, unless a rule of the user's has a say in it.
+    pub(crate) fn fixed_url(&self, route: &str) -> Option<String> {
+        let route = Route::new(route);
+        for &position in self.by_route.candidates(&route.path).iter() {
+            match &self.entries[position].rule {
+                Rule::Pattern(rule) if rule.create(&route).is_some() => break,
+                Rule::Pattern(_) => {}
+                Rule::Custom(_) => return None,
+            }
+        }
+        Some(self.create_url(&route))
+    }
+
     fn write(&self, link: &Link, common: &Common, query: &str) -> String {
-        let mut url = format!(
-            "{}{}",
-            link.host.as_deref().unwrap_or_default(),
-            self.prefix()
-        );
+        let mut url = String::with_capacity(link.path.len() + query.len() + 32);
+        url.extend([link.host.as_deref().unwrap_or_default(), self.prefix()]);
         // A second slash at the start would turn the path into another site's host.
         match link.path.trim_start_matches('/') {
             "" if link.host.is_some() => {}
@@ -305,7 +316,7 @@ impl UrlManager {
             );
             return Ok(Resolution::Route(with_query(route, request.query_params())));
         }
-        for position in self.by_path.candidates(&path) {
+        for &position in self.by_path.candidates(&path).iter() {
             let Entry {
                 rule,
                 common,

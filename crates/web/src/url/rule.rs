@@ -4,7 +4,7 @@ use async_trait::async_trait;
 use yiron_core::Result;
 
 use super::Route;
-use super::encoding::{INNER_SLASH, encode};
+use super::encoding::{INNER_SLASH, push_encoded};
 use crate::http::Method;
 
 /// A rule of the URL manager.
@@ -71,9 +71,13 @@ pub struct Link {
 impl Link {
     /// The path with these segments, each of which is encoded.
     pub fn new<S: AsRef<str>>(segments: impl IntoIterator<Item = S>) -> Self {
-        let segments: Vec<String> = segments.into_iter().map(|it| encode(it.as_ref())).collect();
+        let mut path = String::with_capacity(64);
+        for (at, segment) in segments.into_iter().enumerate() {
+            path.push_str(if at == 0 { "" } else { "/" });
+            push_encoded(&mut path, segment.as_ref());
+        }
         Self {
-            path: segments.join("/"),
+            path,
             ..Self::default()
         }
     }

@@ -128,6 +128,15 @@ impl Group {
             .collect()
     }
 
+    /// Lays a `rule_config` over the one that it has inherited.
+    pub(super) fn add_defaults(&mut self, plan: &mut Plan, rule_config: Option<Config>) {
+        match rule_config {
+            Some(table) if table.is_table() => self.rule_config.merge(table),
+            Some(other) => plan.report(Mistake::new(other.origin(), "expected a table")),
+            None => {}
+        }
+    }
+
     fn plan_rule(&self, plan: &mut Plan, mut config: Config) -> Option<Vec<Recipe<Entry>>> {
         let class = |config: &Config| {
             config
@@ -204,7 +213,7 @@ impl Group {
             route_prefix.map_or_else(|| Some(prefix.clone()), |value| plan.read(&value))?;
         self.prefix = join(&self.prefix, &prefix);
         self.route_prefix = join(&self.route_prefix, &route_prefix);
-        self.rule_config.merge(rule_config.unwrap_or_default());
+        self.add_defaults(plan, rule_config);
         if rules.is_none() {
             plan.report(Mistake::new(config.origin(), "the key `rules` is required"));
         }
@@ -334,5 +343,5 @@ pub(crate) fn join(first: &str, second: &str) -> String {
     } else {
         "/"
     };
-    format!("{first}{slash}{second}")
+    [first, slash, second].concat()
 }

@@ -53,6 +53,18 @@ pub(crate) struct Registered {
 }
 
 impl Registered {
+    /// A copy. Most pages start with nothing, which is quicker to make than to clone.
+    pub(super) fn snapshot(&self) -> Self {
+        if !self.is_empty() || !self.bundles.is_empty() || self.next_layout.is_some() {
+            return self.clone();
+        }
+        Self {
+            ids: self.ids,
+            is_in_layout: self.is_in_layout,
+            ..Self::default()
+        }
+    }
+
     pub(crate) fn is_empty(&self) -> bool {
         self.params.is_empty() && self.entries.is_empty()
     }
@@ -110,10 +122,19 @@ impl Document<'_> {
         Ok(())
     }
 
-    pub(crate) fn params(&self) -> tera::Map {
-        let mut params = self.0.site().0.view.params.clone();
-        params.extend(self.0.state(|state| state.registered.params.clone()));
-        params
+    pub(crate) fn params(&self) -> tera::Value {
+        thread_local!(static NONE: tera::Value = tera::Map::new().into());
+        let common = &self.0.site().0.view.params;
+        self.0.state(|state| match &state.registered.params {
+            own if own.is_empty() && common.is_empty() => NONE.with(Clone::clone),
+            own => tera::Map::from_iter(
+                common
+                    .iter()
+                    .chain(own)
+                    .map(|(name, value)| (name.clone(), value.clone())),
+            )
+            .into(),
+        })
     }
 
     /// An id that no other widget of the page has.
@@ -231,10 +252,19 @@ impl Document<'_> {
 
     /// Puts what is registered into the page. Users' text is escaped, so the tags looked for are the layout's.
     pub(crate) fn complete(&self, mut page: String) -> Result<String> {
+        let must_wait =
+            recording::current(|notes| notes.fragment.is_none() && notes.has_views()) == Some(true);
+        if !must_wait
+            && self
+                .0
+                .state(|it| it.registered.entries.is_empty() && it.registered.bundles.is_empty())
+        {
+            return Ok(page);
+        }
         let (entries, bundles) = self
             .0
             .state(|it| (it.registered.entries.clone(), it.registered.bundles.clone()));
-        if recording::current(|notes| notes.fragment.is_none() && notes.has_views()) == Some(true) {
+        if must_wait {
             let entries = entries
                 .into_iter()
                 .map(|(place, markup)| (place, markup.into()))
@@ -243,9 +273,6 @@ impl Document<'_> {
                 (notes.entries, notes.bundles, notes.is_incomplete) = (entries, bundles, true)
             });
             self.0.state(|state| state.registered.entries.clear());
-            return Ok(page);
-        }
-        if entries.is_empty() && bundles.is_empty() {
             return Ok(page);
         }
         let mut all = self.0.site().0.assets.tags(&bundles)?;

@@ -8,7 +8,7 @@
 //! For a visitor without a session every answer is there at once.
 
 use std::cell::RefCell;
-use std::collections::HashMap;
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use futures_util::FutureExt;
@@ -29,11 +29,11 @@ const MAX_PASSES: usize = 8;
 pub(crate) struct Frame {
     pub(super) cx: Context,
     /// The engine of each folder, so that a debug build looks at its files once.
-    engines: HashMap<String, Arc<Tera>>,
+    engines: Vec<(String, Arc<Tera>)>,
     /// The templates being rendered, outermost first.
     open: Vec<Template>,
-    answers: HashMap<String, Value>,
-    questions: HashMap<String, BoxFuture<'static, Result<Value>>>,
+    answers: BTreeMap<String, Value>,
+    questions: BTreeMap<String, BoxFuture<'static, Result<Value>>>,
 }
 
 thread_local!(static FRAME: RefCell<Option<Frame>> = const { RefCell::new(None) });
@@ -84,7 +84,7 @@ impl Frame {
         template: Template,
         mut variables: tera::Context,
     ) -> Result<String> {
-        let registered = self.cx.state(|state| state.registered.clone());
+        let registered = self.cx.state(|state| state.registered.snapshot());
         for _ in 0..MAX_PASSES {
             let output = self.enter(|cx| render(cx, template.clone(), &mut variables));
             // An error may be only a stand-in's fault.
@@ -93,9 +93,13 @@ impl Frame {
             }
             self.cx
                 .state(|state| state.registered.clone_from(&registered));
-            let (questions, findings): (Vec<_>, Vec<_>) = self.questions.drain().unzip();
-            self.answers
-                .extend(questions.into_iter().zip(try_join_all(findings).await?));
+            let (questions, findings): (Vec<_>, Vec<_>) =
+                std::mem::take(&mut self.questions).into_iter().unzip();
+            self.answers.extend(
+                questions
+                    .into_iter()
+                    .zip(Box::pin(try_join_all(findings)).await?),
+            );
         }
         Err(Error::internal(format!(
             "`{}` still has new questions after {MAX_PASSES} passes",
@@ -104,7 +108,7 @@ impl Frame {
     }
 
     pub(super) fn engine(&mut self, folder: &str) -> Result<Arc<Tera>> {
-        if let Some(tera) = self.engines.get(folder) {
+        if let Some((_, tera)) = self.engines.iter().find(|it| it.0 == folder) {
             return Ok(tera.clone());
         }
         let tera = self.cx.site().0.templates.tera(
@@ -112,7 +116,7 @@ impl Frame {
             folder,
             &self.cx.theme().unwrap_or_default(),
         )?;
-        self.engines.insert(folder.to_owned(), tera.clone());
+        self.engines.push((folder.to_owned(), tera.clone()));
         Ok(tera)
     }
 
@@ -179,19 +183,14 @@ pub(super) fn inner(view: &str) -> Result<Template> {
 
 fn render(cx: &Context, template: Template, variables: &mut tera::Context) -> Result<String> {
     let (app, templates) = (cx.app(), &cx.site().0.templates);
-    let template = templates.locate(&template).map_err(Error::internal)?;
+    let template = templates.locate(template).map_err(Error::internal)?;
     let tera = with_frame(|frame| frame.engine(&template.module))??;
-    if !tera.contains_template(&template.name)
-        && let Some(mistake) = templates.missing_in(
-            &cx.theme().unwrap_or_default(),
-            &template,
-            &Origin::new("render"),
-        )
+    let language = cx
+        .state(|state| state.language.clone())
+        .filter(|it| it != app.language());
+    if let Some(language) = language
+        && !variables.contains_key("app")
     {
-        return Err(Error::internal(mistake.to_string()));
-    }
-    let language = cx.language();
-    if language != app.language() && !variables.contains_key("app") {
         variables.insert_value("app", super::functions::app_variable(app, &language));
     }
     with_frame(|frame| frame.open.push(template.clone()))?;
@@ -203,5 +202,15 @@ fn render(cx: &Context, template: Template, variables: &mut tera::Context) -> Re
         tracing::debug!(target: "yiron::view", module = template.module, elapsed_ms, "{}", template.name);
     }
     with_frame(|frame| frame.open.pop())?;
+    if output.is_err()
+        && !tera.contains_template(&template.name)
+        && let Some(mistake) = templates.missing_in(
+            &cx.theme().unwrap_or_default(),
+            &template,
+            &Origin::new("render"),
+        )
+    {
+        return Err(Error::internal(mistake.to_string()));
+    }
     Ok(output?)
 }

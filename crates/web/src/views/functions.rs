@@ -126,7 +126,15 @@ pub(crate) fn named<'k>(
 
 fn url(arguments: &Kwargs) -> Result<Value> {
     let cx = context()?;
-    let urls = if arguments.get("absolute")? == Some(true) {
+    if let (Some((name, path)), None) = (arguments.iter().next(), arguments.iter().nth(1))
+        && let (Some("route"), Some(path)) = (name.as_str(), path.as_str())
+    {
+        return Ok(cx.url().to(Route::new(path))?.into());
+    }
+    let is_given = arguments
+        .iter()
+        .any(|(name, _)| name.as_str() == Some("absolute"));
+    let urls = if is_given && arguments.get("absolute")? == Some(true) {
         cx.url().absolute()
     } else {
         cx.url()
@@ -231,25 +239,35 @@ fn language_url(arguments: &Kwargs) -> Result<Value> {
 /// A record as a view has it.
 pub(crate) struct InView<'a>(pub(crate) &'a Value);
 
+/// A record has few fields, and comparing their names is quicker than hashing one.
+fn field<'v>(record: &'v Value, name: &str) -> Option<&'v Value> {
+    record
+        .as_map()?
+        .iter()
+        .find(|(key, _)| key.as_str() == Some(name))
+        .map(|it| it.1)
+}
+
 impl Addressable for InView<'_> {
     fn class(&self) -> &str {
-        self.0
-            .get_from_path(CLASS_FIELD)
+        field(self.0, CLASS_FIELD)
             .and_then(Value::as_str)
             .unwrap_or_default()
     }
 
     fn key_attributes(&self) -> Vec<&str> {
-        let names = self
-            .0
-            .get_from_path(KEY_FIELD)
+        let names = field(self.0, KEY_FIELD)
             .and_then(Value::as_array)
             .unwrap_or_default();
         names.iter().filter_map(Value::as_str).collect()
     }
 
     fn attribute(&self, path: &str) -> Option<String> {
-        let value = self.0.get_from_path(path)?;
-        (value.is_string() || value.is_number()).then(|| value.to_string())
+        let value = path.split('.').try_fold(self.0, field)?;
+        match (value.as_str(), value.as_i128()) {
+            (Some(text), _) => Some(text.to_owned()),
+            (_, Some(number)) => Some(number.to_string()),
+            _ => value.is_number().then(|| value.to_string()),
+        }
     }
 }

@@ -19,22 +19,30 @@ enum Extent {
 impl Context {
     /// Renders a view inside the layout. `view` is in the controller's folder, `/post/view` in its
     /// module's, `//post/view` in the application's, and `@app/parts/view` at that alias.
-    pub async fn render(&self, view: impl Into<ViewName>, data: ViewData) -> Result<Response> {
-        page(self, view.into(), data, Extent::WithLayout).await
-    }
-
-    /// Renders a view without the layout, and without what it registers.
-    pub async fn render_partial(
+    pub fn render(
         &self,
         view: impl Into<ViewName>,
         data: ViewData,
-    ) -> Result<Response> {
-        page(self, view.into(), data, Extent::View).await
+    ) -> impl Future<Output = Result<Response>> {
+        page(self, view.into(), data, Extent::WithLayout)
+    }
+
+    /// Renders a view without the layout, and without what it registers.
+    pub fn render_partial(
+        &self,
+        view: impl Into<ViewName>,
+        data: ViewData,
+    ) -> impl Future<Output = Result<Response>> {
+        page(self, view.into(), data, Extent::View)
     }
 
     /// Renders a view without the layout, with the styles and scripts that it registers around it.
-    pub async fn render_ajax(&self, view: impl Into<ViewName>, data: ViewData) -> Result<Response> {
-        page(self, view.into(), data, Extent::WithAssets).await
+    pub fn render_ajax(
+        &self,
+        view: impl Into<ViewName>,
+        data: ViewData,
+    ) -> impl Future<Output = Result<Response>> {
+        page(self, view.into(), data, Extent::WithAssets)
     }
 
     /// Chooses the layout for this request.
@@ -77,7 +85,10 @@ async fn page(cx: &Context, view: ViewName, data: ViewData, extent: Extent) -> R
     );
     let template = Template::view(controller, &view.text);
     if view.is_requested {
-        let found = site.templates.locate(&template).map_err(Error::internal)?;
+        let found = site
+            .templates
+            .locate(template.clone())
+            .map_err(Error::internal)?;
         frame
             .engine(&found.module)?
             .contains_template(&found.name)
@@ -85,7 +96,7 @@ async fn page(cx: &Context, view: ViewName, data: ViewData, extent: Extent) -> R
             .ok_or_else(Error::not_found)?;
     }
     if extent != Extent::View && events.has_handlers::<BeginPage>() {
-        events.trigger(BeginPage { cx: cx.clone() }).await?;
+        Box::pin(events.trigger(BeginPage { cx: cx.clone() })).await?;
     }
     cx.state(|state| (state.registered.is_in_layout, state.registered.next_layout) = (false, None));
     let is_xml = template.name.ends_with(".xml");
@@ -119,14 +130,13 @@ async fn page(cx: &Context, view: ViewName, data: ViewData, extent: Extent) -> R
         layout = chosen();
     }
     if events.has_handlers::<EndPage>() {
-        output = events
-            .trigger(EndPage {
-                cx: cx.clone(),
-                output,
-            })
-            .await?
-            .into_inner()
-            .output;
+        output = Box::pin(events.trigger(EndPage {
+            cx: cx.clone(),
+            output,
+        }))
+        .await?
+        .into_inner()
+        .output;
     }
     Ok(response(cx, cx.view().complete(output.into())?, is_xml))
 }
@@ -154,13 +164,12 @@ async fn with_events(frame: &mut Frame, template: Template, mut data: ViewData) 
     let cx = frame.cx.clone();
     let events = cx.site().0.view.events();
     if events.has_handlers::<BeforeRender>() {
-        let event = events
-            .trigger(BeforeRender {
-                cx: cx.clone(),
-                template: template.name.clone(),
-                data,
-            })
-            .await?;
+        let event = Box::pin(events.trigger(BeforeRender {
+            cx: cx.clone(),
+            template: template.name.clone(),
+            data,
+        }))
+        .await?;
         if event.is_cancelled() {
             return Ok(Html::default());
         }
@@ -168,19 +177,21 @@ async fn with_events(frame: &mut Frame, template: Template, mut data: ViewData) 
     }
     let mut variables = data.into_variables(&cx)?;
     if !variables.contains_key("view") {
-        variables.insert_value("view", cx.view().params().into());
+        variables.insert_value("view", cx.view().params());
     }
-    let output = Html::raw(frame.settle(template.clone(), variables).await?);
-    if !events.has_handlers::<AfterRender>() {
+    let name = events
+        .has_handlers::<AfterRender>()
+        .then(|| template.name.clone());
+    let output = Html::raw(frame.settle(template, variables).await?);
+    let Some(name) = name else {
         return Ok(output);
-    }
-    Ok(events
-        .trigger(AfterRender {
-            cx: cx.clone(),
-            template: template.name,
-            output,
-        })
-        .await?
-        .into_inner()
-        .output)
+    };
+    Ok(Box::pin(events.trigger(AfterRender {
+        cx: cx.clone(),
+        template: name,
+        output,
+    }))
+    .await?
+    .into_inner()
+    .output)
 }

@@ -70,9 +70,15 @@ impl Template {
     pub(crate) fn view(controller: Option<&Mounted>, name: &str) -> Self {
         let (module, id) =
             controller.map_or(("", ""), |it| (it.module().unique_id(), it.id.as_str()));
+        if !id.is_empty() && !name.is_empty() && !name.contains(['/', '@', '.']) {
+            return Self {
+                module: module.to_owned(),
+                name: [id, "/", name, ".html"].concat(),
+            };
+        }
         Self {
             module: module.to_owned(),
-            name: format!("{id}/"),
+            name: [id, "/"].concat(),
         }
         .resolve(name, module)
     }
@@ -188,9 +194,9 @@ impl Templates {
     }
 
     /// The folder of a template, and its name there.
-    pub(super) fn locate(&self, template: &Template) -> Result<Template, String> {
+    pub(super) fn locate(&self, template: Template) -> Result<Template, String> {
         let Some(loaded) = self.loaded.get().filter(|_| template.name.starts_with('@')) else {
-            return Ok(template.clone());
+            return Ok(template);
         };
         let path = loaded
             .aliases
@@ -245,7 +251,7 @@ impl Templates {
         template: &Template,
         at: &Origin,
     ) -> Option<Mistake> {
-        match self.locate(template) {
+        match self.locate(template.clone()) {
             Ok(Template { module, name }) => self
                 .loaded
                 .get()?
@@ -271,10 +277,15 @@ impl Templates {
 
     /// The controller's layout, else the nearest module's, else the application's `main`.
     pub(super) fn layout(&self, controller: Option<&Mounted>) -> Option<Template> {
-        self.chosen_layout(controller)
-            .cloned()
-            .unwrap_or_else(|| Layout::of("", Some("main")))
-            .0
+        self.chosen_layout(controller).cloned().map_or_else(
+            || {
+                Some(Template {
+                    module: String::new(),
+                    name: "layouts/main.html".to_owned(),
+                })
+            },
+            |it| it.0,
+        )
     }
 
     pub(super) fn tera(&self, app: &Application, folder: &str, theme: &str) -> Result<Arc<Tera>> {

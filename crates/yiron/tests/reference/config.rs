@@ -79,8 +79,12 @@ fn every_key_that_the_boot_check_offers_is_listed() {
         }
         // A module is offered the keys that it then refuses as the application's.
         let is_refused = |key: &str| at.starts_with("modules") && key == "catch_all";
+        let is_internal = |key: &str| section.heading == "`DebugModule`" && key == "history";
         let missing = known.iter().map(String::as_str).filter(|key| {
-            !listed.contains(key) && !OF_EVERY_OBJECT.contains(key) && !is_refused(key)
+            !listed.contains(key)
+                && !OF_EVERY_OBJECT.contains(key)
+                && !is_refused(key)
+                && !is_internal(key)
         });
         missing.map(|key| format!("`{key}` is missing")).collect()
     });
@@ -103,7 +107,8 @@ fn fits(listed: &str, answer: Option<&str>) -> bool {
     let Some(answer) = answer else {
         return listed == "any";
     };
-    let kinds: [(&str, &[&str]); 7] = [
+    let kinds: [(&str, &[&str]); 8] = [
+        ("expected the id of", &["text"]),
         ("expected a whole number", &["integer"]),
         ("expected true or false", &["boolean"]),
         ("expected text", &["text", "path"]),
@@ -180,7 +185,7 @@ async fn observed() -> Value {
     let app = yiron::builder().vars([]).toml("modules.shop = {}");
     let app = app.build().unwrap();
     let security: Security = app.resolve().await.unwrap();
-    let hash = security.hash_password("").await.unwrap();
+    let hash = security.hash_password("any").await.unwrap();
     let cost = |name: &str| {
         let mut parts = hash.split(['$', ',']);
         parts.find_map(|it| it.strip_prefix(name)?.parse::<u64>().ok())

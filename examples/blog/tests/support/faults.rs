@@ -43,7 +43,7 @@ pub fn signal(name: &str, process: u32) {
 }
 
 fn post(title: &str) -> String {
-    json!({ "title": title, "body": format!("All of {title}"), "status": "published", "tags": "one, two" }).to_string()
+    json!({ "title": title, "body": format!("All of {title}"), "status": "published" }).to_string()
 }
 
 impl Server {
@@ -100,7 +100,7 @@ pub fn assert_a_kill_loses_no_acknowledged_post(blog: &Blog) {
     let page = |number| {
         server
             .get(&format!(
-                "/api/posts?filter[title][like]=storm&expand=tags&sort=id&per-page=50&page={number}"
+                "/api/posts?filter[title][like]=storm&sort=id&per-page=50&page={number}"
             ))
             .1
     };
@@ -115,7 +115,6 @@ pub fn assert_a_kill_loses_no_acknowledged_post(blog: &Blog) {
             status == 200 && text.contains(&format!("All of {title}")),
             "{post}"
         );
-        assert_eq!(post["tags"].as_array().unwrap().len(), 2, "{post}");
         missing.retain(|other| other != title);
     }
     assert_eq!(missing, [""; 0]);

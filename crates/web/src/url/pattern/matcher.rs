@@ -47,6 +47,8 @@ enum Shape {
 
 enum Segment {
     Text(String),
+    /// One parameter, by its position. Finding no groups is quicker.
+    Whole(Arc<Regex>, usize),
     Groups(Groups),
 }
 
@@ -54,6 +56,10 @@ enum Segment {
 struct Groups(Arc<Regex>, Vec<(usize, usize)>);
 
 type Values = Vec<Option<String>>;
+
+fn value(text: &str) -> Option<String> {
+    (!text.is_empty()).then(|| text.replace(INNER_SLASH, "/"))
+}
 
 impl Groups {
     fn new(source: &str, params: &[Param], regexes: &Regexes) -> Result<Self, String> {
@@ -74,10 +80,7 @@ impl Groups {
     fn read(&self, text: &str, values: &mut Values) -> Option<()> {
         let captures = self.0.captures(text)?;
         for &(at, group) in &self.1 {
-            values[at] = captures
-                .get(group)
-                .filter(|it| !it.is_empty())
-                .map(|it| it.as_str().replace(INNER_SLASH, "/"));
+            values[at] = captures.get(group).and_then(|it| value(it.as_str()));
         }
         Some(())
     }
@@ -97,6 +100,10 @@ impl Matcher {
         let shape = if host.is_none() && params.iter().all(is_plain) {
             let segment = |pieces: &Vec<Piece>| match pieces.as_slice() {
                 [Piece::Text(text)] => Ok(Segment::Text(text.clone())),
+                [Piece::Param(at)] => Ok(Segment::Whole(
+                    regexes.get(&expression(pieces, params))?,
+                    *at,
+                )),
                 pieces => {
                     Groups::new(&expression(pieces, params), params, regexes).map(Segment::Groups)
                 }
@@ -147,6 +154,9 @@ impl Matcher {
                 }
                 pairs.try_for_each(|(segment, part)| match segment {
                     Segment::Groups(groups) => groups.read(part, &mut values),
+                    Segment::Whole(regex, at) => {
+                        regex.is_match(part).then(|| values[*at] = value(part))
+                    }
                     Segment::Text(_) => Some(()),
                 })?;
             }

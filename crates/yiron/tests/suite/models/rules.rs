@@ -102,6 +102,10 @@ async fn each_rule_applies_when_it_should_and_says_what_it_was_told() {
             json!({ "email": ["“{attribute}” will not do as Email {unknown}."] }),
         ),
         (
+            json!({ "email": "a@example.com\n" }),
+            json!({ "email": ["“a@example.com\n” will not do as Email {unknown}."] }),
+        ),
+        (
             json!({ "adults": "7" }),
             json!({ "adults": ["Adults must be a multiple of 2."] }),
         ),
