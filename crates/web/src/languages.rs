@@ -79,6 +79,10 @@ impl Component for Languages {
 }
 
 impl Languages {
+    pub(crate) fn is_in_urls(&self) -> bool {
+        self.from.contains(&Source::Url)
+    }
+
     /// The languages, the default first.
     pub fn available(&self) -> &[String] {
         &self.available
@@ -131,7 +135,7 @@ impl Languages {
             .path()
             .strip_prefix(urls.prefix())
             .and_then(|it| it.strip_prefix('/'));
-        if let Some(rest) = rest.filter(|_| self.from.contains(&Source::Url)) {
+        if let Some(rest) = rest.filter(|_| self.is_in_urls()) {
             let (first, rest) = rest.split_once('/').unwrap_or((rest, ""));
             if let Some(language) = self.named(first) {
                 (asked, request.routed_path) =
@@ -167,7 +171,7 @@ impl Languages {
         let is_default = |tag: &str| self.available.first().is_some_and(|it| it == tag);
         let is_implied = is_default(language)
             && cx.state(|it| it.chosen.as_ref().is_none_or(|it| is_default(&it.usual)));
-        if is_implied || !self.from.contains(&Source::Url) || self.named(language).is_none() {
+        if is_implied || !self.is_in_urls() || self.named(language).is_none() {
             return url;
         }
         let host = url
@@ -215,7 +219,7 @@ impl Context {
     /// Puts the prefix of this request's language into a URL from the manager.
     pub(crate) fn localized(&self, url: String) -> String {
         match &self.site().0.languages {
-            Some(languages) if languages.from.contains(&Source::Url) => {
+            Some(languages) if languages.is_in_urls() => {
                 languages.prefixed(self, url, &self.language())
             }
             _ => url,
@@ -234,7 +238,7 @@ impl Context {
         let (languages, language) = found.ok_or_else(|| {
             Error::internal(format!("`languages` lets no visitor choose `{language}`"))
         })?;
-        let param = (!languages.from.contains(&Source::Url)).then_some(language);
+        let param = (!languages.is_in_urls()).then_some(language);
         Ok(languages.prefixed(
             self,
             self.request()

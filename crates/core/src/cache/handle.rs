@@ -98,7 +98,7 @@ pub fn key_of(kind: &str, parts: &[&str]) -> String {
     key.push_str(kind);
     for part in parts {
         key.push(' ');
-        match part.contains([' ', '"']) {
+        match part.bytes().any(|byte| matches!(byte, b' ' | b'"')) {
             true => key.push_str(&format!("{part:?}")),
             false => key.push_str(part),
         }
@@ -351,6 +351,32 @@ impl Cache {
             flight,
         };
         value.map_or(Lookup::Miss(Vacancy(Some(place))), Lookup::Hit)
+    }
+
+    /// The same for a value that is only read. A store in memory keeps it decoded, and looks at its tags
+    /// again only once something has been deleted.
+    pub async fn lookup_shared<T: Send + Sync + 'static>(
+        &self,
+        key: &str,
+        expiry: &Expiry,
+        decode: impl Fn(Bytes) -> Option<T>,
+    ) -> Lookup<Arc<T>> {
+        let memory = self
+            .store
+            .as_memory()
+            .filter(|_| expiry.dependencies.is_empty());
+        let entry = memory.and_then(|it| it.entry(&value_key(key)));
+        if let Some(value) = entry
+            .as_ref()
+            .and_then(|(entry, epoch)| entry.recall(*epoch))
+        {
+            return Lookup::Hit(value);
+        }
+        let found = Box::pin(self.lookup(key, expiry, |bytes| decode(bytes).map(Arc::new))).await;
+        if let (Lookup::Hit(value), Some((entry, epoch))) = (&found, entry) {
+            entry.remember(epoch, value.clone());
+        }
+        found
     }
 
     /// The component `id`.

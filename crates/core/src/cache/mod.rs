@@ -48,4 +48,9 @@ pub trait CacheStore: Send + Sync + 'static {
     fn is_shared(&self) -> bool {
         true
     }
+
+    #[doc(hidden)]
+    fn as_memory(&self) -> Option<&MemoryCache> {
+        None
+    }
 }

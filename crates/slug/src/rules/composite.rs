@@ -107,13 +107,11 @@ impl Level {
             }
             _ => return None,
         };
-        let route = self
-            .tail
-            .parse(&target.key, rest)
-            .filter(|_| target.table == self.class.table)?;
+        let route = (target.table == self.class.table)
+            .then(|| self.tail.parse(&target.key, &target.value, rest))??;
         Some(match &found.moved_to {
             Some(slugs) => Parsed::Moved(Link::new(slugs.iter().chain(rest))),
-            None => Parsed::Route(route.with(&target.key, &target.value)),
+            None => Parsed::Route(route),
         })
     }
 
@@ -257,10 +255,10 @@ impl UrlRule for CompositeSlugUrlRule {
                 self.source.find(first, second)
             })
             .await?;
-        Ok(found.and_then(|found| {
+        Ok(Option::as_ref(&found).and_then(|found| {
             self.rules
                 .iter()
-                .find_map(|rule| rule.level().parse(&found, &segments))
+                .find_map(|rule| rule.level().parse(found, &segments))
         }))
     }
 

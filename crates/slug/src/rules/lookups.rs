@@ -1,5 +1,7 @@
 //! Keeps the results of lookups in a cache, if config names one.
 
+use std::sync::Arc;
+
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use yiron_core::__private::key_of;
@@ -48,21 +50,26 @@ impl Lookups {
     }
 
     /// `key` names the source and what is asked of it.
-    pub(super) async fn get<T: Serialize + DeserializeOwned, F: Future<Output = Result<T>>>(
+    pub(super) async fn get<
+        T: Serialize + DeserializeOwned + Send + Sync + 'static,
+        F: Future<Output = Result<T>>,
+    >(
         &self,
         key: &[&str],
         find: impl FnOnce() -> F,
-    ) -> Result<T> {
+    ) -> Result<Arc<T>> {
         let Some((cache, expiry)) = &self.0 else {
-            return find().await;
+            return find().await.map(Arc::new);
         };
         let key = key_of("yiron:slug", key);
         match cache
-            .lookup(&key, expiry, |bytes| serde_json::from_slice(&bytes).ok())
+            .lookup_shared(&key, expiry, |bytes| serde_json::from_slice(&bytes).ok())
             .await
         {
             Lookup::Hit(found) => Ok(found),
-            Lookup::Miss(vacancy) => vacancy.fill_with(find().await?).await,
+            Lookup::Miss(vacancy) => Box::pin(vacancy.fill_with(find().await?))
+                .await
+                .map(Arc::new),
         }
     }
 }

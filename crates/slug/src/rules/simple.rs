@@ -102,7 +102,7 @@ impl UrlRule for SimpleSlugUrlRule {
         else {
             return Ok(None);
         };
-        let Some(route) = self.tail.parse(&self.key, rest) else {
+        let Some(route) = self.tail.parse(&self.key, "", rest) else {
             return Ok(None);
         };
         let key = self
@@ -111,7 +111,7 @@ impl UrlRule for SimpleSlugUrlRule {
                 self.find(slug)
             })
             .await?;
-        Ok(key.map(|key| Parsed::Route(route.with(&self.key, key))))
+        Ok(Option::as_ref(&key).map(|key| Parsed::Route(route.with(&self.key, key))))
     }
 
     fn create(&self, route: &Route<'_>) -> Option<Link> {

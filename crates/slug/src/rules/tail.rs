@@ -89,8 +89,13 @@ impl Tail {
         !action.contains('/') && !lists(&self.except) && (self.only.is_empty() || lists(&self.only))
     }
 
-    /// The route of the segments after the slugs, with a place kept first for `key`.
-    pub(super) fn parse(&self, key: &str, segments: &[String]) -> Option<Route<'static>> {
+    /// The route of the segments after the slugs, with `key` as its first parameter.
+    pub(super) fn parse(
+        &self,
+        key: &str,
+        value: &str,
+        segments: &[String],
+    ) -> Option<Route<'static>> {
         let (action, pairs) = match segments {
             [action, pairs @ ..] if segments.len() % 2 == 1 => (action, pairs),
             pairs => (&self.default_action, pairs),
@@ -102,12 +107,13 @@ impl Tail {
         {
             return None;
         }
-        let route = Route::new(path).with(key, ());
+        let route = Route::new(path).with(key, value);
         Some(
             pairs
                 .as_chunks()
                 .0
                 .iter()
+                .filter(|[name, _]| name != key)
                 .fold(route, |route, [name, value]| route.with(name, value)),
         )
     }

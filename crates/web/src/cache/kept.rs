@@ -72,8 +72,10 @@ impl<T: Serialize + DeserializeOwned> Kept<T> {
             ..
         } = &self.notes;
         for (place, markup) in entries {
-            cx.view()
-                .add((place.clone(), Html::raw(self.notes.fill(cx, markup).await?)));
+            cx.view().add((
+                place.clone(),
+                Html::raw(Box::pin(self.notes.fill(cx, markup)).await?),
+            ));
         }
         bundles
             .iter()
@@ -84,7 +86,7 @@ impl<T: Serialize + DeserializeOwned> Kept<T> {
         else {
             return Ok(self.content.clone());
         };
-        let text = self.notes.fill(cx, text).await?;
+        let text = Box::pin(self.notes.fill(cx, text)).await?;
         Ok(if *is_incomplete {
             cx.view().complete(text)?
         } else {

@@ -1,6 +1,6 @@
 //! Whole responses from the cache.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use async_trait::async_trait;
 use serde::{Deserialize, Serialize};
@@ -174,6 +174,9 @@ struct Head {
     headers: Vec<(String, String)>,
     /// If the content is data as JSON, the format that it has been given.
     data: Option<(Option<String>,)>,
+    /// The headers as they are sent, if they are the same for every visitor.
+    #[serde(skip)]
+    parsed: OnceLock<HeaderMap>,
 }
 
 impl Page {
@@ -202,7 +205,7 @@ impl Page {
         let key = super::key(cx, kind, &[request.url(), &format, &variations]);
         let vacancy = match self
             .cache
-            .lookup(&key, &self.expiry, Kept::<Head>::decode)
+            .lookup_shared(&key, &self.expiry, Kept::<Head>::decode)
             .await
         {
             Lookup::Hit(kept) if kept.suits(cx).await? => return respond(cx, &kept).await,
@@ -272,7 +275,11 @@ impl Page {
             .collect();
         let kept = Kept {
             notes,
-            about: Head { headers, data },
+            about: Head {
+                headers,
+                data,
+                parsed: OnceLock::new(),
+            },
             content,
         };
         if is_common {
@@ -304,13 +311,16 @@ async fn respond(cx: &Context, kept: &Kept<Head>) -> Result<Response> {
         },
         None => Response::raw(content),
     };
+    if let Some(headers) = kept.about.parsed.get() {
+        response.headers = headers.clone();
+        return Ok(response);
+    }
     for (name, value) in &kept.about.headers {
-        let (name, value) = if kept.notes.parts.is_empty() {
-            header_pair(name, value)?
-        } else {
-            header_pair(name, &kept.notes.fill(cx, value).await?)?
-        };
+        let (name, value) = header_pair(name, &Box::pin(kept.notes.fill(cx, value)).await?)?;
         response.headers.append(name, value);
+    }
+    if kept.notes.parts.is_empty() {
+        kept.about.parsed.get_or_init(|| response.headers.clone());
     }
     Ok(response)
 }

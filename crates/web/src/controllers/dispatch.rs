@@ -127,7 +127,7 @@ pub(crate) async fn run(cx: &Context, mut route: Route<'static>) -> Result<Respo
     }
     let action = endpoint.run.0(&*controller, cx);
     let mut response = match cx.state(|state| state.page_cache.take()) {
-        Some(page) => Box::pin(page.around(cx, action)).await?,
+        Some(page) => page.around(cx, action).await?,
         None => action.await?,
     };
     for (events, start) in senders

@@ -18,7 +18,7 @@ pub struct Routes(
 );
 
 /// Each route, with its full form: `post` may stand for `post/index`.
-type Names = HashMap<String, String>;
+type Names = HashMap<String, String, ahash::RandomState>;
 
 impl Routes {
     pub(super) fn set(&self, names: Names) {

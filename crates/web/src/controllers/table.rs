@@ -53,7 +53,7 @@ impl Mounted {
     }
 }
 
-type Endpoints = HashMap<String, Arc<Endpoint>>;
+type Endpoints = HashMap<String, Arc<Endpoint>, ahash::RandomState>;
 
 #[derive(Default)]
 pub(crate) struct Table {
@@ -154,7 +154,7 @@ fn endpoints(app: &Application, modules: &[ModuleHandle]) -> Endpoints {
 fn controllers(plan: &mut Plan, modules: &[ModuleHandle]) -> (Endpoints, Vec<String>) {
     let module = &modules[modules.len() - 1];
     let mut found = mount::by_convention(plan, module);
-    let (mut all, mut mapped) = (Endpoints::new(), Vec::new());
+    let (mut all, mut mapped) = (Endpoints::default(), Vec::new());
     for (id, config) in module
         .setting("controller_map")
         .map(|map| plan.entries(map))

@@ -179,6 +179,15 @@ impl Site {
         })
     }
 
+    /// The URL of a full route without parameters, if that can never change.
+    pub(crate) fn fixed_url(&self, route: &str) -> Option<String> {
+        let endpoint = self.0.table.find(route).filter(|it| it.route == route)?;
+        endpoint
+            .fixed_url
+            .get_or_init(|| self.0.url_manager.fixed_url(route))
+            .clone()
+    }
+
     fn choose_language(&self, request: &mut Request) -> Option<crate::languages::Chosen> {
         Some(
             self.0

@@ -63,7 +63,7 @@ pub(crate) fn decode(text: &str) -> Option<String> {
 
 /// Decodes a path, with [`INNER_SLASH`] for `%2F`. `None` if it is not UTF-8 or holds a NUL.
 pub(crate) fn decode_path(path: &str) -> Option<String> {
-    if !path.contains(['%', '+', '\0']) {
+    if !path.bytes().any(|byte| matches!(byte, b'%' | b'+' | 0)) {
         return Some(path.to_owned());
     }
     let segments = path.split('/').map(|segment| {
@@ -74,6 +74,14 @@ pub(crate) fn decode_path(path: &str) -> Option<String> {
         )
     });
     Some(segments.collect::<Option<Vec<_>>>()?.join("/"))
+}
+
+/// A segment of a decoded path as the value that it stands for.
+pub(crate) fn restore_slashes(segment: &str) -> String {
+    match segment.as_bytes().contains(&0) {
+        true => segment.replace(INNER_SLASH, "/"),
+        false => segment.to_owned(),
+    }
 }
 
 /// Appends `name=value` to a query, nested values as `name[key]=value`. Null is left out.

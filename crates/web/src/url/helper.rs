@@ -161,13 +161,7 @@ impl<'a> Urls<'a> {
 
     fn fixed(&self, route: &Route) -> Option<String> {
         let is_bare = route.params.is_empty() && route.anchor.is_none() && route.record().is_none();
-        let endpoint = is_bare
-            .then(|| self.cx.site().0.table.find(&route.path))?
-            .filter(|it| it.route == route.path)?;
-        endpoint
-            .fixed_url
-            .get_or_init(|| self.cx.url_manager().fixed_url(&route.path))
-            .clone()
+        is_bare.then(|| self.cx.site().fixed_url(&route.path))?
     }
 
     fn resolve(&self, mut route: String) -> Result<String> {

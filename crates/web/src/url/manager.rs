@@ -385,7 +385,7 @@ impl UrlManager {
                 let mut url = self.create_url(&route);
                 // Where no rule can write the route back, as for a slug, the tidied path is the address.
                 if self.is_plain(&url, &route.path) && path != route.path {
-                    let link = Link::new(path.split('/').map(|it| it.replace(INNER_SLASH, "/")));
+                    let link = Link::new(path.split('/').map(super::encoding::restore_slashes));
                     url = self.write(&link, common, request.query_string());
                 }
                 if url.split('?').next() == Some(request.routed_path()) {

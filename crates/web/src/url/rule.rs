@@ -4,7 +4,7 @@ use async_trait::async_trait;
 use yiron_core::Result;
 
 use super::Route;
-use super::encoding::{INNER_SLASH, push_encoded};
+use super::encoding::{push_encoded, restore_slashes};
 use crate::http::Method;
 
 /// A rule of the URL manager.
@@ -42,9 +42,7 @@ impl UrlRequest<'_> {
     /// The decoded segments of the path. None for the home page.
     pub fn segments(&self) -> Vec<String> {
         let segments = self.path.split('/').filter(|_| !self.path.is_empty());
-        segments
-            .map(|segment| segment.replace(INNER_SLASH, "/"))
-            .collect()
+        segments.map(restore_slashes).collect()
     }
 }
 

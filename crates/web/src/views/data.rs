@@ -38,8 +38,12 @@ impl ViewData {
         }
     }
 
-    pub(crate) fn with_value(mut self, name: &str, value: tera::Value) -> Self {
-        self.variables.insert_value(name.to_owned(), value);
+    pub(crate) fn with_value(
+        mut self,
+        name: impl Into<std::borrow::Cow<'static, str>>,
+        value: tera::Value,
+    ) -> Self {
+        self.variables.insert_value(name, value);
         self
     }
 

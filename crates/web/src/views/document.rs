@@ -122,18 +122,14 @@ impl Document<'_> {
         Ok(())
     }
 
-    pub(crate) fn params(&self) -> tera::Value {
-        thread_local!(static NONE: tera::Value = tera::Map::new().into());
+    pub(crate) fn params(&self) -> tera::Map {
         let common = &self.0.site().0.view.params;
-        self.0.state(|state| match &state.registered.params {
-            own if own.is_empty() && common.is_empty() => NONE.with(Clone::clone),
-            own => tera::Map::from_iter(
-                common
-                    .iter()
-                    .chain(own)
-                    .map(|(name, value)| (name.clone(), value.clone())),
-            )
-            .into(),
+        self.0.state(|state| {
+            common
+                .iter()
+                .chain(&state.registered.params)
+                .map(|(name, value)| (name.clone(), value.clone()))
+                .collect()
         })
     }
 

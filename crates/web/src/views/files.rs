@@ -28,6 +28,10 @@ pub(super) fn list(files: &mut Files, folder: &Path, prefix: &str, extensions: [
     }
 }
 
+/// Comments and raw blocks.
+const NOT_CODE: &str = r"\{#.*?#\}|\{%-?\s*raw\s*-?%\}.*?\{%-?\s*endraw\s*-?%\}";
+
+#[derive(Clone)]
 pub(super) struct Source {
     name: String,
     origin: Origin,
@@ -101,6 +105,29 @@ pub(super) fn compile(mut tera: Tera, sources: &[Source], mistakes: &mut Mistake
 }
 
 impl Source {
+    /// Writes in the URL of each `{{ url(route='/a/b') }}` for which `fixed` has one, and tells whether there was any.
+    pub(super) fn link(&mut self, fixed: impl Fn(&str) -> Option<String>) -> bool {
+        static TAG: LazyLock<Option<Regex>> = LazyLock::new(|| {
+            let link = r#"\{\{ *url\(route=["']/([\w/-]+)["']\) *\}\}"#;
+            let other = r#"\{[{%](?:"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|`[^`]*`|.)*?[}%]\}"#;
+            Regex::new(&format!("(?s){NOT_CODE}|{link}|{other}")).ok()
+        });
+        let write = |tag: &regex::Captures| {
+            let url = tag
+                .get(1)
+                .and_then(|route| fixed(route.as_str()))
+                .filter(|url| !url.contains(['"', '\\']));
+            url.map_or_else(|| tag[0].to_owned(), |url| format!("{{{{ \"{url}\" }}}}"))
+        };
+        let linked = TAG
+            .as_ref()
+            .map(|tag| tag.replace_all(&self.text, write).into_owned());
+        linked
+            .filter(|it| *it != self.text)
+            .map(|it| self.text = it)
+            .is_some()
+    }
+
     /// Checks the routes, bundles and views that calls spell out. `folder` is the id of its own.
     pub(super) fn expect_names(
         &self,
@@ -109,10 +136,9 @@ impl Source {
         folder: Option<&str>,
     ) {
         static CALL: LazyLock<Option<Regex>> = LazyLock::new(|| {
-            let skipped = r"\{#.*?#\}|\{%-?\s*raw\s*-?%\}.*?\{%-?\s*endraw\s*-?%\}";
             let calls = r"url\(\s*route|render(?:_dynamic)?\(\s*view|set_layout\(\s*name|register_bundle\(\s*name|asset_url\(\s*bundle";
             Regex::new(&format!(
-                r#"(?s){skipped}|\b({calls})\s*=\s*["']([\w/.@-]+)["']\s*[,)]"#
+                r#"(?s){NOT_CODE}|\b({calls})\s*=\s*["']([\w/.@-]+)["']\s*[,)]"#
             ))
             .ok()
         });

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use indexmap::IndexMap;
 use parking_lot::Mutex;
@@ -13,6 +13,7 @@ use yiron_core::check::{Mistake, Mistakes, Origin};
 
 use super::files::{self, Files, Source};
 use super::theme::Theme;
+use crate::server::Site;
 
 /// What the component `view` says about templates.
 #[derive(Clone, Default)]
@@ -35,6 +36,9 @@ pub(super) struct Folder {
 struct Variant {
     theme: Theme,
     at_boot: Arc<Tera>,
+    sources: Vec<Source>,
+    /// Those templates with the URLs that never change written into them.
+    linked: OnceLock<Arc<Tera>>,
     /// The files as they last were, for a debug build to see that they have changed.
     latest: Mutex<(Files, Arc<Tera>)>,
 }
@@ -42,20 +46,17 @@ struct Variant {
 fn compile(
     app: &Application,
     setup: &Setup,
-    files: &Files,
+    sources: &[Source],
     mistakes: &mut Mistakes,
-) -> (Arc<Tera>, Vec<Source>) {
-    let (sources, mut tera) = (
-        files::read(app, files, mistakes),
-        super::functions::engine(app),
-    );
+) -> Arc<Tera> {
+    let mut tera = super::functions::engine(app);
     if let Err(error) = crate::widgets::declare(&mut tera, &setup.widgets) {
         mistakes.push(Mistake::new(
             &Origin::new("view.widgets"),
             error.to_string(),
         ));
     }
-    (Arc::new(files::compile(tera, &sources, mistakes)), sources)
+    Arc::new(files::compile(tera, sources, mistakes))
 }
 
 impl Folder {
@@ -76,12 +77,15 @@ impl Folder {
             .chain(setup.themes.clone())
         {
             let files = folder.list(&theme);
-            let (tera, sources) = compile(app, setup, &files, mistakes);
+            let sources = files::read(app, &files, mistakes);
+            let tera = compile(app, setup, &sources, mistakes);
             folder.variants.insert(
                 name,
                 Variant {
                     theme,
                     at_boot: tera.clone(),
+                    sources: sources.clone(),
+                    linked: OnceLock::new(),
                     latest: Mutex::new((files, tera)),
                 },
             );
@@ -135,20 +139,47 @@ impl Folder {
     }
 
     /// A debug build reads the templates again if a file has changed.
-    pub(super) fn tera(&self, app: &Application, setup: &Setup, theme: &str) -> Result<Arc<Tera>> {
+    pub(super) fn tera(&self, site: &Site, setup: &Setup, theme: &str) -> Result<Arc<Tera>> {
         let variant = self
             .variants
             .get(theme)
             .ok_or_else(|| yiron_core::Error::internal("there is no such theme"))?;
-        if !cfg!(debug_assertions) {
-            return Ok(variant.at_boot.clone());
+        if cfg!(debug_assertions) {
+            let (files, mut latest) = (self.list(&variant.theme), variant.latest.lock());
+            if files != latest.0 {
+                let mut mistakes = Mistakes::default();
+                let sources = files::read(site.app(), &files, &mut mistakes);
+                let tera = compile(site.app(), setup, &sources, &mut mistakes);
+                *latest = (files, mistakes.or(tera)?);
+            }
+            if !Arc::ptr_eq(&latest.1, &variant.at_boot) {
+                return Ok(latest.1.clone());
+            }
         }
-        let (files, mut latest) = (self.list(&variant.theme), variant.latest.lock());
-        if files != latest.0 {
-            let mut mistakes = Mistakes::default();
-            let (tera, _) = compile(app, setup, &files, &mut mistakes);
-            *latest = (files, mistakes.or(tera)?);
+        Ok(variant
+            .linked
+            .get_or_init(|| {
+                variant
+                    .link(site, setup)
+                    .unwrap_or_else(|| variant.at_boot.clone())
+            })
+            .clone())
+    }
+}
+
+impl Variant {
+    /// A layout has many links, and each call of a function costs a tenth of a small page. This cannot be
+    /// done at boot, when no URL manager is built yet.
+    fn link(&self, site: &Site, setup: &Setup) -> Option<Arc<Tera>> {
+        if site.0.languages.as_ref().is_some_and(|it| it.is_in_urls()) {
+            return None;
         }
-        Ok(latest.1.clone())
+        let (mut sources, mut mistakes, mut has_changed) =
+            (self.sources.clone(), Mistakes::default(), false);
+        for source in &mut sources {
+            has_changed |= source.link(|route| site.fixed_url(route));
+        }
+        let tera = has_changed.then(|| compile(site.app(), setup, &sources, &mut mistakes))?;
+        mistakes.or(tera).ok()
     }
 }

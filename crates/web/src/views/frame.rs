@@ -112,7 +112,7 @@ impl Frame {
             return Ok(tera.clone());
         }
         let tera = self.cx.site().0.templates.tera(
-            self.cx.app(),
+            self.cx.site(),
             folder,
             &self.cx.theme().unwrap_or_default(),
         )?;

@@ -61,6 +61,8 @@ pub(super) fn engine(app: &Application) -> Tera {
             function(&arguments).map_err(tera::Error::message)
         });
     }
+    tera.global_context()
+        .insert_value("view", tera::Map::new().into());
     register_filters(&mut tera, &page_functions::FILTERS);
     tera
 }
@@ -126,11 +128,6 @@ pub(crate) fn named<'k>(
 
 fn url(arguments: &Kwargs) -> Result<Value> {
     let cx = context()?;
-    if let (Some((name, path)), None) = (arguments.iter().next(), arguments.iter().nth(1))
-        && let (Some("route"), Some(path)) = (name.as_str(), path.as_str())
-    {
-        return Ok(cx.url().to(Route::new(path))?.into());
-    }
     let is_given = arguments
         .iter()
         .any(|(name, _)| name.as_str() == Some("absolute"));

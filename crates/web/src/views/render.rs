@@ -176,8 +176,10 @@ async fn with_events(frame: &mut Frame, template: Template, mut data: ViewData) 
         data = event.into_inner().data;
     }
     let mut variables = data.into_variables(&cx)?;
-    if !variables.contains_key("view") {
-        variables.insert_value("view", cx.view().params());
+    // The engine has an empty one.
+    let params = cx.view().params();
+    if !params.is_empty() && !variables.contains_key("view") {
+        variables.insert_value("view", params.into());
     }
     let name = events
         .has_handlers::<AfterRender>()

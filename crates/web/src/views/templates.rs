@@ -28,7 +28,7 @@ struct Loaded {
     setup: Setup,
     aliases: Aliases,
     /// By the unique id of the module, or for one of `view.paths` by `@` and its number.
-    folders: HashMap<String, Folder>,
+    folders: HashMap<String, Folder, ahash::RandomState>,
     layouts: HashMap<String, Layout>,
 }
 
@@ -130,7 +130,7 @@ impl Templates {
         let templates = app.shared::<Self>();
         let (setup, aliases) = (templates.setup.lock().clone(), app.aliases().clone());
         let (mut folders, mut layouts, modules) = (
-            HashMap::new(),
+            HashMap::default(),
             HashMap::new(),
             crate::plugin::all_modules(app),
         );
@@ -288,12 +288,17 @@ impl Templates {
         )
     }
 
-    pub(super) fn tera(&self, app: &Application, folder: &str, theme: &str) -> Result<Arc<Tera>> {
+    pub(super) fn tera(
+        &self,
+        site: &crate::server::Site,
+        folder: &str,
+        theme: &str,
+    ) -> Result<Arc<Tera>> {
         let found = self
             .loaded
             .get()
             .and_then(|it| Some((it.folders.get(folder)?, &it.setup)));
         let (folder, setup) = found.ok_or_else(|| Error::internal("the module has no views"))?;
-        folder.tera(app, setup, theme)
+        folder.tera(site, setup, theme)
     }
 }

@@ -33,7 +33,7 @@ impl ListView {
         )?;
         let item = |(index, model): (usize, &tera::Value)| {
             let data = params.iter().fold(ViewData::new(), |data, (name, value)| {
-                data.with_value(name, (*value).clone())
+                data.with_value(name.to_string(), (*value).clone())
             });
             call.render(
                 &view,

@@ -49,7 +49,7 @@ impl Widget for TemplateWidget {
         for (name, default) in &self.options {
             let given = call.value(name.clone());
             data = data.with_value(
-                name,
+                name.to_owned(),
                 given
                     .cloned()
                     .map_or_else(|| tera::Value::try_from_serializable(default), Ok)?,

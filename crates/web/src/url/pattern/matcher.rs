@@ -11,7 +11,7 @@ use regex::Regex;
 use regex_syntax::hir::{Class, Hir, HirKind};
 
 use super::syntax::{Param, Piece, expression};
-use crate::url::encoding::INNER_SLASH;
+use crate::url::encoding::restore_slashes;
 
 /// The compiled expressions of an application, by their source.
 #[derive(Default)]
@@ -58,7 +58,7 @@ struct Groups(Arc<Regex>, Vec<(usize, usize)>);
 type Values = Vec<Option<String>>;
 
 fn value(text: &str) -> Option<String> {
-    (!text.is_empty()).then(|| text.replace(INNER_SLASH, "/"))
+    (!text.is_empty()).then(|| restore_slashes(text))
 }
 
 impl Groups {

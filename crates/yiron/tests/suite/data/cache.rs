@@ -266,3 +266,38 @@ fn any_bytes_in_a_store_are_a_miss_or_a_value() {
         },
     );
 }
+
+#[tokio::test]
+async fn a_value_that_is_kept_decoded_ends_with_its_entry_or_its_tag() {
+    use yiron::cache::Lookup;
+
+    on_every_store(async |cache, _, _| {
+        let expiry = Expiry::never().tag("posts");
+        let read = async || match cache
+            .lookup_shared("key", &expiry, |it| Some(it.to_vec()))
+            .await
+        {
+            Lookup::Hit(value) => Some(value[0]),
+            Lookup::Miss(_) => None,
+        };
+        for (number, change) in (b'1'..).zip(["replace", "tag", "delete", "flush"]) {
+            cache
+                .set("key", number - b'0', expiry.clone())
+                .await
+                .unwrap();
+            cache.delete("another").await;
+            assert_eq!(
+                [read().await, read().await, read().await],
+                [Some(number); 3]
+            );
+            match change {
+                "replace" => continue,
+                "tag" => cache.invalidate("posts").await,
+                "delete" => cache.delete("key").await,
+                _ => cache.flush().await.unwrap(),
+            }
+            assert_eq!(read().await, None, "{change}");
+        }
+    })
+    .await;
+}

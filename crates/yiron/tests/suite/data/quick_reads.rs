@@ -173,7 +173,7 @@ async fn a_slow_query_is_overtaken_on_the_same_thread() {
         );
         order.borrow_mut().push(condition);
     };
-    join_all([slow, "1 = 1"].map(|it| read(it))).await;
+    join_all([slow, "1 = 1"].map(&read)).await;
     assert_eq!(order.into_inner(), ["1 = 1", slow]);
 }
 

@@ -114,3 +114,37 @@ async fn a_debug_page_shows_the_templates_line_and_a_debug_build_sees_the_fix() 
         }
     );
 }
+
+#[tokio::test]
+async fn a_link_without_parameters_is_the_same_wherever_it_stands_and_text_stays_text() {
+    let page = r#"{{ url(route='/site/index') }} {% set link = url(route='/site/index') %}{{ link }} {% raw %}{{ url(route='/site/index') }}{% endraw %} {{ '{{ url(route="/site/index") }}' | safe }}"#;
+    let files = folder(&[
+        ("views/layouts/main.html", "{{ content }}"),
+        ("views/site/links.html", page),
+    ]);
+    for (config, start_with, link) in [
+        ("", "", "/home"),
+        (
+            "components.url_manager.base_url = '/a&b'",
+            "/a&b",
+            "/a&amp;b/home",
+        ),
+        (
+            "components.languages = { available = ['en', 'ru'], from = ['url'] }",
+            "/ru",
+            "/ru/home",
+        ),
+    ] {
+        let builder = builder(
+            module_path!(),
+            "components.url_manager.rules = { home = 'site/index' }",
+        );
+        let client = start(builder.toml(config).base_path(files.path())).await;
+        assert_eq!(
+            answer(client.get(&format!("{start_with}/home?view=links"))).await,
+            format!(
+                r#"{link} {link} {{{{ url(route='/site/index') }}}} {{{{ url(route="/site/index") }}}}"#
+            )
+        );
+    }
+}
