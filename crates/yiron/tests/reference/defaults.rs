@@ -108,6 +108,8 @@ impl Visit<'_> for Finder<'_> {
         let implemented = item.trait_.as_ref().and_then(|it| it.1.segments.last());
         let is = |name: &str| implemented.is_some_and(|it| it.ident == name);
         (self.owner, self.is_default) = (type_name(&item.self_ty), is("Default"));
+        // The default formatter is the one outside any application.
+        self.is_default &= self.owner != "Formatter";
         if is("Component") {
             self.found.components.insert(self.owner.clone());
         }

@@ -69,7 +69,8 @@ macro_rules! component {
 
 component!(FromMacro, size: u8);
 
-fn main() {
+#[test]
+fn each_form_of_the_derive_is_a_class() {
     let config = "components = { a = 'Everything', b = 'Generic', c = 'FromMacro' }";
     let builder = yiron::builder().vars([]).class::<Generic<Unit>>();
     assert!(builder.toml(config).build().is_ok());

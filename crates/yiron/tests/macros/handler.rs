@@ -26,7 +26,8 @@ fn r#move(saved: &mut Event<Saved>, #[config(default = 1)] mut event: u8, #[stat
     }
 }
 
-fn main() {
+#[test]
+fn each_form_of_a_handler_can_be_named_in_config() {
     let builder = yiron::builder().vars([]).on(plain);
     let config = "events.saved = ['plain', 'audit', { handler = 'move', event = 2 }]";
     assert!(builder.toml(config).build().is_ok());
