@@ -84,7 +84,7 @@ test("every generator takes awkward names and types, on each database", async ()
   const database = `${mysql.pathname.slice(1)}_journey`;
   const mariadb = `mariadb -h ${mysql.hostname} -P ${mysql.port || 3306} -u ${mysql.username} -p${mysql.password}`;
   sh(__dirname, `psql -q -v ON_ERROR_STOP=1 ${postgres} -c 'DROP SCHEMA IF EXISTS journey CASCADE; CREATE SCHEMA journey; SET search_path = journey' -f postgres.sql`);
-  sh(__dirname, `${mariadb} -e 'DROP DATABASE IF EXISTS ${database}; CREATE DATABASE ${database}; USE ${database}; SOURCE mysql.sql'`);
+  sh(__dirname, `${mariadb} -e 'DROP DATABASE IF EXISTS ${database}; CREATE DATABASE ${database}' && ${mariadb} ${database} < mysql.sql`);
   sh(__dirname, `sqlite3 '${shop}/runtime/app.db' < sqlite.sql`);
   const [onPostgres, onMysql] = [`${postgres}?options[search_path]=journey`, `${mysql}_journey`].map((DATABASE_URL) => ({ DATABASE_URL }));
 
