@@ -26,8 +26,8 @@
 //! }
 //! ```
 //!
-//! The cargo features `postgres` and `mysql` add those databases to SQLite. `redis` and `mail` add
-//! those components, and `locales`, which is on by default, the data for dates, currencies and percentages.
+//! The cargo features `postgres` and `mysql` add those databases to SQLite. `redis`, `mail` and `smtp` add
+//! those components, and `locales` the dates and currencies of other languages than American English.
 
 mod guide;
 pub mod test;

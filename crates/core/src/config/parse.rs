@@ -49,9 +49,14 @@ pub(crate) fn parse_table(
     {
         return Err(format!("line {} is nested too deeply", index + 1));
     }
-    format
-        .parse(None, text)
-        .map_err(|error| error.to_string().trim_end().to_owned())
+    format.parse(None, text).map_err(|error| {
+        let message = error.to_string().trim_end().to_owned();
+        // The message quotes the line, in which it looks like any other space.
+        match message.contains('\u{a0}') {
+            true => message + "\nthe line has a no-break space (U+00A0), which is no space here",
+            false => message,
+        }
+    })
 }
 
 /// A document of such lines alone is null to the parser, but means an empty table here.

@@ -5,7 +5,7 @@ use chrono_tz::Tz;
 use serde::Serialize;
 use serde_json::Value;
 
-use super::{Formatter, locales, yiron_text};
+use super::{Formatter, english, yiron_text};
 use crate::{Error, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -79,7 +79,7 @@ impl Formatter {
             .or(self.settings.formats[part as usize].as_deref())
             .unwrap_or("medium");
         self.unless_null(value, |value| {
-            locales::moment(self.locale(), &self.moment(value)?, part, format)
+            english::moment(self.locale(), &self.moment(value)?, part, format)
         })
     }
 
@@ -113,7 +113,7 @@ impl Formatter {
                 .unwrap_or((Unit::Second, 1));
             match seconds {
                 0 => Ok(yiron_text(self, "just now", &Value::Null)),
-                _ => locales::relative(self.locale(), seconds / length, unit),
+                _ => english::relative(self.locale(), seconds / length, unit),
             }
         })
     }

@@ -6,6 +6,7 @@ mod locales;
 mod catalog;
 mod component;
 mod dates;
+mod english;
 pub(crate) mod extract;
 mod file;
 mod formatter;

@@ -9,7 +9,7 @@ use crate::{Error, Result};
 
 fn missing() -> Result<String> {
     Err(Error::internal(
-        "dates, percentages and currencies need the cargo feature `locales`",
+        "this language, currency or date format needs the cargo feature `locales` of `yiron`",
     ))
 }
 

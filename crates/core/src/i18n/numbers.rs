@@ -7,7 +7,7 @@ use serde::Serialize;
 use serde_json::Value;
 
 use super::prepared::{failure, prepared};
-use super::{Formatter, locales, yiron_text};
+use super::{Formatter, english, yiron_text};
 use crate::{Error, Result};
 
 /// Text is read digit by digit, so an amount from a decimal column loses none.
@@ -108,7 +108,7 @@ impl Formatter {
         self.number(value, |mut number| {
             number.multiply_pow10(2);
             number.trim_start();
-            locales::percent(
+            english::percent(
                 self.locale(),
                 &with_decimals(number, decimals.unwrap_or(0), decimals.unwrap_or(0)),
             )
@@ -121,7 +121,7 @@ impl Formatter {
         let code = code
             .ok_or_else(|| Error::internal("name a currency, or set `formatter.currency_code`"))?;
         self.number(value, |number| {
-            locales::currency(self.locale(), &number, code)
+            english::currency(self.locale(), &number, code)
         })
     }
 

@@ -2,18 +2,13 @@
 
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::time::Duration;
 
 use async_trait::async_trait;
 use lettre::address::Envelope;
-use lettre::{AsyncSmtpTransport, AsyncTransport, Tokio1Executor};
 use parking_lot::Mutex;
 use yiron_macros::Component;
 
 use super::Message;
-use crate::__private::{Registration, inventory};
-use crate::check::Mistake;
-use crate::class::{self, Class, ClassBuilder};
 use crate::di::{Dependency, Inject, Plan, Recipe};
 use crate::{Error, Result};
 
@@ -24,6 +19,10 @@ pub struct Mail {
     pub message: Message,
     /// Its headers and body, as RFC 5322 has them. `bcc` is not among them.
     pub bytes: Vec<u8>,
+    #[cfg_attr(
+        not(feature = "smtp"),
+        allow(dead_code, reason = "only SMTP has an envelope")
+    )]
     pub(super) envelope: Envelope,
 }
 
@@ -90,52 +89,6 @@ pub struct MemoryTransport {
 impl MailTransport for MemoryTransport {
     async fn send(&self, mail: Mail) -> Result<()> {
         self.outbox.0.lock().push(mail.message);
-        Ok(())
-    }
-}
-
-/// Hands mail to the server at `url`, and gives up after `timeout` seconds, by default 30.
-#[derive(Clone)]
-pub struct SmtpTransport {
-    server: AsyncSmtpTransport<Tokio1Executor>,
-    timeout: Duration,
-}
-
-impl class::Component for SmtpTransport {
-    fn describe(class: ClassBuilder<Self>) -> ClassBuilder<Self> {
-        class.implements::<dyn MailTransport>(|it| it)
-    }
-
-    fn plan(plan: &mut Plan) -> Recipe<Self> {
-        let timeout = Duration::from_secs(plan.optional("timeout", || 30_u32).into());
-        let server = plan.required::<String>("url").and_then(|url| {
-            // The message leaves the URL out: it may hold a password.
-            let message = "expected a URL such as `smtps://user:password@host` or `smtp://host:587?tls=required`";
-            let mistake = Mistake::new(&plan.origin_of("url"), message);
-            AsyncSmtpTransport::<Tokio1Executor>::from_url(&url).map_err(|_| plan.report(mistake)).ok()
-        });
-        server
-            .map(|server| Self {
-                server: server.timeout(None).build(),
-                timeout,
-            })
-            .into()
-    }
-}
-
-inventory::submit!(Registration(Class::of::<SmtpTransport>));
-
-#[async_trait]
-impl MailTransport for SmtpTransport {
-    async fn send(&self, mail: Mail) -> Result<()> {
-        let sent = tokio::time::timeout(
-            self.timeout,
-            self.server.send_raw(&mail.envelope, &mail.bytes),
-        )
-        .await;
-        sent.map_err(|_| {
-            Error::internal(format!("the SMTP server took more than {:?}", self.timeout))
-        })??;
         Ok(())
     }
 }

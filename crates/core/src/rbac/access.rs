@@ -41,6 +41,9 @@ impl Access {
 
     /// Whether an assigned item or a default role leads to `name` along items whose rules all hold.
     pub async fn can(&self, name: &str, params: &Value) -> Result<bool> {
+        if self.hierarchy.item(name).is_none() && self.hierarchy.items().next().is_some() {
+            tracing::warn!(target: "yiron::rbac", "there is no role or permission {name:?}, so nobody has it");
+        }
         let granted = self.hierarchy.items().filter(|item| self.is_granted(item));
         let within_reach = self.hierarchy.reach(granted.map(|item| item.name.as_str()));
         let (mut open, mut seen) = (Vec::from_iter(self.hierarchy.item(name)), HashSet::new());

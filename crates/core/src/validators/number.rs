@@ -81,6 +81,10 @@ pub(super) fn number_in(value: &Value) -> Option<f64> {
 
 #[async_trait]
 impl Validator for NumberValidator {
+    fn mistake(&self, _: &str, _: &[&str]) -> Option<String> {
+        (self.min? > self.max?).then(|| "its `min` is above its `max`".to_owned())
+    }
+
     async fn validate(&self, check: &Check<'_>) -> Result<()> {
         let is_right = !self.is_whole || check.text().is_some_and(|text| is_integer(&text));
         let [invalid, too_small, too_big] = self.errors();

@@ -82,6 +82,10 @@ impl StringValidator {
 
 #[async_trait]
 impl Validator for StringValidator {
+    fn mistake(&self, _: &str, _: &[&str]) -> Option<String> {
+        (self.min? > self.max?).then(|| "its `min` is above its `max`".to_owned())
+    }
+
     async fn validate(&self, check: &Check<'_>) -> Result<()> {
         let Some(text) = check
             .text()

@@ -99,7 +99,7 @@ test("every generator takes awkward names and types, on each database", async ()
   sh(shop, "yiron gii/module admin; cargo build -q");
   for (const record of ["Order", "TypeRecord", "User", "Event", "OrderUser", "Category"]) sh(shop, `${executable} gii/crud ${record}`);
   sh(shop, `${executable} gii/form Feedback --fields 'email:not_null,type:text,stars:integer:default(3),tip:decimal:default(1.5),on:date,ok:boolean'`);
-  for (const record of ["Order", "PgShelf", "CrateBox", "MyShelf", "MyBox"]) sh(shop, `yiron gii/rest ${record} --module admin`);
+  for (const record of ["Order", "PgShelf", "CrateBox", "MyShelf", "MyBox"]) sh(shop, `${executable} gii/rest ${record} --module admin`);
   sh(shop, `${isClean} && cargo build -q`);
 
   const shelf = { title: "Top", mood: "it's fine", weight: 1.5, price: "3.25", seen: "2026-03-01T12:00:00Z", met: "2026-03-01T12:00:00" };
@@ -136,6 +136,8 @@ test("a release executable runs alone in an empty folder, under the files beside
   build();
   mkdirSync(folder);
   copyFileSync(join(target, "release/plain"), join(folder, "plain"));
+  const smtp = `APP__COMPONENTS__MAILER__TRANSPORT__CLASS=SmtpTransport ${join(folder, "plain")} check`;
+  assert.match(sh(home, `! ${smtp}`), /needs the cargo feature `smtp`/);
   assert.match(sh(home, "rm -r plain; server/plain migrate; server/plain check; ! server/plain gii/model all"), /Applied[^]*OPEN[^]*no command/);
 
   const visit = (heading) => async (url) => {

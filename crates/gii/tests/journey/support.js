@@ -12,7 +12,7 @@ const { setTimeout: sleep } = require("node:timers/promises");
 const checkout = join(__dirname, "../../../..");
 const target = process.env.CARGO_TARGET_DIR ?? join(checkout, "target");
 const home = mkdtempSync(join(tmpdir(), "journey-"));
-const env = { ...process.env, CARGO_TARGET_DIR: target, PATH: join(home, "bin") + delimiter + process.env.PATH, DATABASE_URL: "" };
+const env = { ...process.env, CARGO_TARGET_DIR: target, CARGO_INCREMENTAL: "1", PATH: join(home, "bin") + delimiter + process.env.PATH, DATABASE_URL: "" };
 after(() => rmSync(home, { recursive: true, force: true }));
 
 // What a line of the shell prints. It has to succeed.

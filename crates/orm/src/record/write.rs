@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use sea_orm::sea_query::{Condition, Expr};
 use sea_orm::{
-    ActiveModelBehavior, ActiveModelTrait, ActiveValue, ColumnTrait, EntityTrait, IntoActiveModel,
-    Iterable, ModelTrait, PrimaryKeyTrait, QueryFilter, QuerySelect,
+    ActiveModelBehavior, ActiveModelTrait, ActiveValue, ColumnTrait, ConnectionTrait, DbBackend,
+    EntityTrait, IntoActiveModel, Iterable, ModelTrait, PrimaryKeyTrait, QueryFilter, QuerySelect,
 };
 use yiron_core::{Error, Result};
 
@@ -86,11 +86,28 @@ async fn write<R: ActiveRecord>(record: &mut R, db: &Db) -> Result<ModelOf<R>> {
                     .filter(is_unset)
                     .for_each(|key| row.not_set(key));
             }
-            row.insert(db).await?
+            insert::<R>(row, db).await?
         }
     };
     db.changed(table::<R>()).await;
     copy_columns(record, &written).map(|()| written)
+}
+
+async fn insert<R: ActiveRecord>(row: ActiveModelOf<R>, db: &Db) -> Result<ModelOf<R>> {
+    let is_cast = |column: ColumnOf<R>| column.select_as(Expr::col(column)) != Expr::col(column);
+    if db.get_database_backend() != DbBackend::Sqlite || !ColumnOf::<R>::iter().any(is_cast) {
+        return Ok(row.insert(db).await?);
+    }
+    // In what SQLite returns from an INSERT, a column with `select_as` has lost its name.
+    let key = R::Entity::insert(row.before_save(db, true).await?)
+        .exec(db)
+        .await?
+        .last_insert_id;
+    let written = R::Entity::find_by_id(key)
+        .one(db)
+        .await?
+        .ok_or_else(stale)?;
+    Ok(ActiveModelOf::<R>::after_save(written, db, true).await?)
 }
 
 /// The record's row, if it still has the version that the record has.

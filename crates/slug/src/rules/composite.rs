@@ -130,6 +130,14 @@ impl Level {
                 let first = route
                     .text(&parent.param)
                     .or_else(|| route.record()?.attribute(&parent.path));
+                if cfg!(debug_assertions)
+                    && first.is_none()
+                    && route
+                        .record()
+                        .is_some_and(|it| it.class() == self.class.path)
+                {
+                    tracing::warn!(target: "yiron::url", "a link to `{}` has no slugs, since its record lacks `{}`; load that relation", route.path(), parent.path);
+                }
                 let first = first.filter(|slug| is_slug(slug, min_length))?;
                 self.tail.create(
                     route,

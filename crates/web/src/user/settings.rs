@@ -110,6 +110,16 @@ impl Component for UserSettings {
 }
 
 impl UserSettings {
+    /// Whether there is an identity with this id.
+    #[doc(hidden)]
+    pub async fn knows(
+        &self,
+        id: &str,
+        services: &yiron_core::di::Services,
+    ) -> yiron_core::Result<bool> {
+        Ok((self.options.class.find)(id, services).await?.is_some())
+    }
+
     /// The handlers of the four events of signing in and out.
     pub fn events(&self) -> &Events {
         &self.events

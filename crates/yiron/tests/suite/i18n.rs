@@ -153,3 +153,46 @@ async fn extracting_adds_what_is_new_and_keeps_the_rest() {
     );
     assert_eq!(read("shop.toml"), "\"Open\" = \"\"\n");
 }
+
+#[cfg(feature = "locales")]
+#[test]
+fn english_is_the_same_with_and_without_the_locale_data() {
+    use proptest::sample::select;
+
+    // The second name of the language goes the long way.
+    let both = ["en-US", "en-Latn-US"].map(|it| Translator::default().formatter().in_language(it));
+    let formats = vec![
+        "short",
+        "medium",
+        "long",
+        "full",
+        "y yy yyyy M MM MMM MMMM d dd",
+        "E EEE EEEE 'at' H HH h hh m mm s ss a",
+        "d'x",
+        "é--d",
+    ];
+    let inputs = (
+        -3_000_000_000_i64..5_000_000_000,
+        0..10_u32,
+        select(formats),
+        select(vec!["USD", "EUR", "GBP"]),
+    );
+    crate::seeded::check(inputs, async |(seconds, power, format, code)| {
+        let small = seconds / 10_i64.pow(power);
+        let amount = small as f64 / 1000.0;
+        let [own, long] = both.each_ref().map(|it| {
+            let format = Some(format);
+            let relative = it.relative_time(small, yiron::chrono::DateTime::from_timestamp_secs(0));
+            [
+                it.date(seconds, format),
+                it.time(seconds, format),
+                it.datetime(seconds, format),
+                relative,
+                it.percent(amount, Some(1)),
+                it.currency(amount, Some(code)),
+            ]
+            .map(Result::ok)
+        });
+        assert_eq!(own, long);
+    });
+}

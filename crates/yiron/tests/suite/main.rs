@@ -14,7 +14,7 @@ mod inflector;
 mod kernel;
 mod log;
 mod macros;
-#[cfg(feature = "mail")]
+#[cfg(feature = "smtp")]
 mod mail;
 mod models;
 mod security;

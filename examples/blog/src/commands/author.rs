@@ -31,7 +31,14 @@ impl AuthorController {
         author.name = name;
         author.email = email;
         author.new_role = role;
-        author.password = password.map_or_else(|| console.password("Password:"), Ok)?;
+        author.password = password.map_or_else(
+            || {
+                console
+                    .password("Password:")
+                    .map_err(|error| error.context("without --password"))
+            },
+            Ok,
+        )?;
         if !author.save(&self.db).await? {
             return Err(Error::bad_request(author.errors().to_string()));
         }

@@ -231,6 +231,17 @@ fn roles_are_assigned_from_the_command_line() {
         blog.output(&["rbac/revoke", "moderator", "52"]),
         "User 52 no longer has moderator."
     );
+    for nobody in ["999", "sarah@example.com"] {
+        let refused = blog.run(&["rbac/assign", "moderator", nobody]);
+        assert!(String::from_utf8_lossy(&refused.stderr).contains("no user who can sign in"));
+    }
+    for (words, answer) in [
+        (&["rbac/add-role", "editor"][..], "is made"),
+        (&["rbac/add-role", "editor"], "there already"),
+        (&["rbac/assign", "editor", "52"], "now has"),
+    ] {
+        assert!(blog.output(words).contains(answer));
+    }
     assert_eq!(
         blog.run(&["rbac/assign", "king", "52"]).status.code(),
         Some(1)

@@ -30,7 +30,9 @@ fn parser() -> clap::Command {
                 .default_value("basic"),
             option("features", "LIST", "Further features of Yiron")
                 .value_delimiter(',')
-                .value_parser(["postgres", "mysql", "redis", "mail", "minify"]),
+                .value_parser([
+                    "postgres", "mysql", "redis", "mail", "smtp", "locales", "minify",
+                ]),
             option("framework-git", "URL", "Takes Yiron from this repository"),
             option("framework-path", "PATH", "Takes Yiron from this checkout")
                 .conflicts_with("framework-git"),
