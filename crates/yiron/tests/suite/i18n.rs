@@ -166,8 +166,9 @@ fn english_is_the_same_with_and_without_the_locale_data() {
         "medium",
         "long",
         "full",
-        "y yy yyyy M MM MMM MMMM d dd",
-        "E EEE EEEE 'at' H HH h hh m mm s ss a",
+        "y yy yyyy M MM MMM d dd",
+        "EEEE MMMM 'at' H HH m mm s ss",
+        "E EEE h hh a",
         "d'x",
         "é--d",
     ];
