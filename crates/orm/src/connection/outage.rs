@@ -11,6 +11,9 @@ use yiron_core::__private::{Outage, inventory, now_millis};
 /// How long work may take before the server is asked whether it is there, and how long the answer holds.
 const SUSPICIOUS_MILLIS: i64 = 300;
 
+/// A long query has the server asked about no more often than this.
+const LONGEST_PAUSE: Duration = Duration::from_secs(2);
+
 /// Whether the server is to blame, and not the query.
 pub(super) fn is_outage(error: &DbErr) -> bool {
     match error {
@@ -49,11 +52,14 @@ impl Watch {
         work: impl Future<Output = Result<T, DbErr>>,
     ) -> Result<T, DbErr> {
         let refusal = async {
+            let mut pause = Duration::from_millis(SUSPICIOUS_MILLIS.unsigned_abs());
             if !self.is_away.load(Relaxed) {
-                tokio::time::sleep(Duration::from_millis(SUSPICIOUS_MILLIS.unsigned_abs())).await;
+                tokio::time::sleep(pause).await;
             }
-            if !Box::pin(self.finds_it_away(url)).await {
-                std::future::pending::<()>().await;
+            // The server may go away later too, while this still waits for a connection.
+            while !Box::pin(self.finds_it_away(url)).await {
+                tokio::time::sleep(pause).await;
+                pause = LONGEST_PAUSE.min(pause * 2);
             }
         };
         let result = tokio::select! {

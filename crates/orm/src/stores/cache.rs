@@ -33,10 +33,7 @@ impl DbCache {
         on_conflict: &str,
     ) -> Result<()> {
         if self.cleaning.is_due(600) {
-            Sql::new("DELETE FROM yiron_cache WHERE expire <= :now")
-                .bind("now", now_millis())
-                .execute(&self.db)
-                .await?;
+            super::expired::remove(&self.db, "yiron_cache").await?;
         }
         let insert = Sql::new(format!(
             "INSERT INTO yiron_cache (id, expire, data) VALUES (:id, :expire, :data){on_conflict}"

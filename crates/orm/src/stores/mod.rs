@@ -1,6 +1,7 @@
 //! Sessions, RBAC and translations in the database.
 
 mod cache;
+mod expired;
 mod messages;
 mod mutex;
 mod rbac;

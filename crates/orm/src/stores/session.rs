@@ -81,10 +81,7 @@ impl SessionStore for DbSessionStore {
     }
 
     async fn clean(&self) -> Result<u64> {
-        Sql::new("DELETE FROM yiron_session WHERE expire <= :now")
-            .bind("now", now_millis())
-            .execute(&self.db)
-            .await
+        super::expired::remove(&self.db, "yiron_session").await
     }
 }
 
