@@ -61,6 +61,7 @@ impl Server {
             .content_type("application/json")
             .config()
             .http_status_as_error(false)
+            .timeout_global(Some(Duration::from_secs(120)))
             .proxy(None)
             .build();
         Some(request.send(post(title)).ok()?.status().as_u16())

@@ -88,6 +88,7 @@ impl Server {
         let mut response = request
             .http_status_as_error(false)
             .max_redirects(0)
+            .timeout_global(Some(std::time::Duration::from_secs(120)))
             .proxy(None)
             .build()
             .call()
