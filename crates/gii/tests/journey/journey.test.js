@@ -99,7 +99,7 @@ test("every generator takes awkward names and types, on each database", async ()
   sh(shop, "yiron gii/module admin; cargo build -q");
   for (const record of ["Order", "TypeRecord", "User", "Event", "OrderUser", "Category"]) sh(shop, `${executable} gii/crud ${record}`);
   sh(shop, `${executable} gii/form Feedback --fields 'email:not_null,type:text,stars:integer:default(3),tip:decimal:default(1.5),on:date,ok:boolean'`);
-  for (const record of ["Order", "PgShelf", "CrateBox", "MyShelf", "MyBox"]) sh(shop, `${executable} gii/rest ${record} --module admin`);
+  for (const record of ["Order", "PgShelf", "CrateBox", "MyShelf", "MyBox"]) sh(shop, `yiron gii/rest ${record} --module admin`);
   sh(shop, `${isClean} && cargo build -q`);
 
   const shelf = { title: "Top", mood: "it's fine", weight: 1.5, price: "3.25", seen: "2026-03-01T12:00:00Z", met: "2026-03-01T12:00:00" };
