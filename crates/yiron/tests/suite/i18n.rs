@@ -166,9 +166,11 @@ fn english_is_the_same_with_and_without_the_locale_data() {
         "medium",
         "long",
         "full",
-        "y yy yyyy M MM MMM d dd",
+        "y yy yyyy M d dd",
+        "MM",
+        "MMM EEE",
         "EEEE MMMM 'at' H HH m mm s ss",
-        "E EEE h hh a",
+        "E h hh a",
         "d'x",
         "é--d",
     ];
