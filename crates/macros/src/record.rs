@@ -51,10 +51,7 @@ pub(crate) fn expand(arguments: TokenStream, model: &mut ItemStruct) -> Result<T
     let orm = quote!(::yiron::__private::orm);
     let names: Vec<String> = relations.iter().map(Relation::name).collect();
     let base = attributes::base_definition(&attributes, &names);
-    let shared = shared(
-        &name,
-        &attributes::access(&attributes, &quote!(self.0.model)),
-    );
+    let shared = shared(&name, &attributes::access(&attributes, &quote!((**self))));
     let visits: Vec<_> = relations.iter().map(Relation::visit).collect();
     let (constants, relations) = (
         attributes::constants(&attributes),
@@ -121,7 +118,7 @@ pub(crate) fn expand(arguments: TokenStream, model: &mut ItemStruct) -> Result<T
             #(#relations)*
         }
 
-        #orm::record_target!(#name, Model, .model);
+        #orm::record_target!(#name, Model, #orm::RecordState::model, #orm::RecordState::model_mut);
 
         #shared
     })

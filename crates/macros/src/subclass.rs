@@ -102,7 +102,7 @@ pub(crate) fn expand(tokens: TokenStream, item: &mut ItemStruct) -> Result<Token
             }
         }
 
-        #orm::record_target!(#name, #parent,);
+        #orm::record_target!(#name, #parent, ::core::convert::identity, ::core::convert::identity);
 
         #shared
     })

@@ -1,6 +1,7 @@
 //! Where slugs are looked up.
 
 use async_trait::async_trait;
+use compact_str::CompactString;
 use serde::{Deserialize, Serialize};
 use yiron_core::Result;
 
@@ -23,18 +24,18 @@ pub struct SlugMatch {
 /// One record.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct SlugTarget {
-    pub(crate) table: String,
-    pub(crate) key: String,
-    pub(crate) value: String,
+    pub(crate) table: CompactString,
+    pub(crate) key: CompactString,
+    pub(crate) value: CompactString,
 }
 
 impl SlugTarget {
     /// The row of `table` whose column `key` has `value`.
     pub fn new(table: impl Into<String>, key: impl Into<String>, value: impl ToString) -> Self {
         Self {
-            table: table.into(),
-            key: key.into(),
-            value: value.to_string(),
+            table: table.into().into(),
+            key: key.into().into(),
+            value: value.to_string().into(),
         }
     }
 }

@@ -65,7 +65,7 @@ pub(crate) struct State {
     pub(crate) endpoint: Option<Arc<Endpoint>>,
     /// The action that the request led to, which an error does not take back.
     pub(crate) route_run: Option<Arc<Endpoint>>,
-    pub(crate) params: Arc<Map<String, Value>>,
+    pub(crate) params: Option<Arc<Map<String, Value>>>,
     pub(crate) error: Option<Arc<Error>>,
     pub(crate) media_type: Option<Accepted>,
     /// Set when the action chose a layout, or none.
@@ -75,7 +75,7 @@ pub(crate) struct State {
     /// The token that this request has made.
     pub(crate) csrf_token: Option<String>,
     pub(crate) chosen: Option<crate::languages::Chosen>,
-    pub(crate) time_zone: Option<chrono_tz::Tz>,
+    pub(crate) time_zone: Option<yiron_core::i18n::Zone>,
     /// Set when the action chose a theme, or none.
     pub(crate) theme: Option<Option<String>>,
     pub(crate) registered: crate::views::document::Registered,
@@ -163,7 +163,7 @@ impl Context {
 
     /// The parameters from the URL's path, then those of its query.
     pub fn params(&self) -> Arc<Map<String, Value>> {
-        self.state(|state| state.params.clone())
+        self.state(|state| state.params.clone()).unwrap_or_default()
     }
 
     /// Keeps a query parameter that holds a secret out of the parameters, and of links to this page.
@@ -171,7 +171,7 @@ impl Context {
     pub fn hide_param(&self, name: &str) {
         if self.request().query_params().contains_key(name) {
             self.request().hidden.lock().push(name.to_owned());
-            self.state(|state| Arc::make_mut(&mut state.params).shift_remove(name));
+            self.state(|state| Arc::make_mut(state.params.as_mut()?).shift_remove(name));
         }
     }
 
@@ -273,9 +273,15 @@ impl Context {
     }
 
     pub(crate) fn host_info(&self) -> String {
-        let chosen = self.url_manager().host_info().map(str::to_owned);
-        let chosen = chosen.or_else(|| self.state(|state| state.host_info.clone()));
-        chosen.unwrap_or_else(|| self.request().host_info().to_owned())
+        self.state(|state| self.host_info_in(state).to_owned())
+    }
+
+    pub(crate) fn host_info_in<'a>(&'a self, state: &'a State) -> &'a str {
+        let chosen = self
+            .url_manager()
+            .host_info()
+            .or(state.host_info.as_deref());
+        chosen.unwrap_or(self.request().host_info())
     }
 
     /// A 302 to a route or to a URL of this site. A URL of another site is a 400, so one that a

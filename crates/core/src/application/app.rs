@@ -1,5 +1,6 @@
 //! The application.
 
+use crate::i18n::Zone;
 use crate::opaque::Opaque;
 use std::any::{Any, TypeId};
 use std::fmt;
@@ -7,7 +8,6 @@ use std::ops::Deref;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Weak};
 
-use chrono_tz::Tz;
 use parking_lot::Mutex;
 use tokio::sync::OnceCell;
 
@@ -57,7 +57,7 @@ pub(super) struct Settings {
     pub(super) id: String,
     pub(super) name: String,
     pub(super) language: String,
-    pub(super) time_zone: Tz,
+    pub(super) time_zone: Zone,
 }
 
 impl Application {

@@ -1,10 +1,9 @@
 //! From a builder to a checked application.
 
 use crate::config::listing::Merged;
+use crate::i18n::Zone;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-
-use chrono_tz::{TZ_VARIANTS, Tz};
 
 use super::aliases::define_aliases;
 use super::app::Settings;
@@ -181,13 +180,8 @@ fn settings(
         |(id, _)| id,
     );
     let language = language.and_then(|(tag, origin)| planner.checked(language_tag(tag, &origin)));
-    let time_zone = time_zone.and_then(|(name, origin)| {
-        let mistake = || Mistake::new(&origin, format!("there is no time zone `{name}`"));
-        planner.checked(
-            name.parse()
-                .map_err(|_| mistake().suggest(&name, TZ_VARIANTS.map(Tz::name))),
-        )
-    });
+    let time_zone =
+        time_zone.and_then(|(name, origin)| planner.checked(Zone::configured(&name, &origin)));
 
     planner.define_alias("@app", &base_path.to_string_lossy());
     planner.define_alias("@webroot", "@app/web");
@@ -200,7 +194,7 @@ fn settings(
         name: name.map_or_else(|| id.clone(), |(name, _)| name),
         id,
         language: language.unwrap_or_else(|| "en-US".to_owned()),
-        time_zone: time_zone.unwrap_or(Tz::UTC),
+        time_zone: time_zone.unwrap_or(Zone::UTC),
     }
 }
 

@@ -28,14 +28,14 @@ pub struct Cache {
 struct Local {
     flights: Flights,
     /// The dependencies by id. An entry holds only ids, so nothing in a store is ever run.
-    dependencies: moka::sync::Cache<String, Arc<dyn CacheDependency>>,
+    dependencies: quick_cache::sync::Cache<String, Arc<dyn CacheDependency>>,
 }
 
 impl Default for Local {
     fn default() -> Self {
         Self {
             flights: Flights::default(),
-            dependencies: moka::sync::Cache::new(10_000),
+            dependencies: quick_cache::sync::Cache::new(10_000),
         }
     }
 }
@@ -92,13 +92,17 @@ fn logged<T>(result: Result<T>) -> Option<T> {
         .ok()
 }
 
-/// A key that no other list of parts gives.
-pub fn key_of(kind: &str, parts: &[&str]) -> String {
-    let mut key = String::with_capacity(160);
+/// A key for [`Cache::lookup`] that no other list of parts gives.
+pub fn key_of<'p>(kind: &str, parts: impl IntoIterator<Item = &'p str>) -> String {
+    let mut key = String::with_capacity(120);
     key.push_str(kind);
     for part in parts {
         key.push(' ');
-        match part.bytes().any(|byte| matches!(byte, b' ' | b'"')) {
+        // Without an early end, many bytes are compared at once.
+        match part
+            .bytes()
+            .fold(false, |is_odd, byte| is_odd | matches!(byte, b' ' | b'"'))
+        {
             true => key.push_str(&format!("{part:?}")),
             false => key.push_str(part),
         }
@@ -202,7 +206,9 @@ impl Cache {
         make: impl Future<Output = Result<T>>,
     ) -> Result<T> {
         match self
-            .lookup(key, &expiry, |bytes| serde_json::from_slice(&bytes).ok())
+            .lookup(&value_key(key), &expiry, |bytes| {
+                serde_json::from_slice(&bytes).ok()
+            })
             .await
         {
             Lookup::Hit(value) => Ok(value),
@@ -305,15 +311,15 @@ impl Cache {
 
 #[doc(hidden)]
 impl Cache {
-    /// The two halves of `get_or_set`. The stamp is taken before the value is made, so a change in
-    /// between leaves the entry stale.
+    /// The two halves of `get_or_set`, for a key as the store has it. The stamp is taken before the value
+    /// is made, so a change in between leaves the entry stale.
     pub async fn lookup<T>(
         &self,
         key: &str,
         expiry: &Expiry,
         decode: impl Fn(Bytes) -> Option<T>,
     ) -> Lookup<T> {
-        let key = value_key(key);
+        let key = key.to_owned();
         let Some((entry, now)) = logged(self.read(Some(&key), expiry).await) else {
             return Lookup::Miss(Vacancy(None));
         };
@@ -365,7 +371,7 @@ impl Cache {
             .store
             .as_memory()
             .filter(|_| expiry.dependencies.is_empty());
-        let entry = memory.and_then(|it| it.entry(&value_key(key)));
+        let entry = memory.and_then(|it| it.entry(key));
         if let Some(value) = entry
             .as_ref()
             .and_then(|(entry, epoch)| entry.recall(*epoch))

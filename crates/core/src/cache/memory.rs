@@ -6,24 +6,41 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
 use async_trait::async_trait;
-use moka::ops::compute::Op;
 use parking_lot::Mutex;
+use quick_cache::sync::{Cache, DefaultLifecycle, GuardResult};
+use quick_cache::{OptionsBuilder, Weighter};
 
 use super::{Bytes, CacheStore};
-use crate::Result;
 use crate::class::registry::Registration;
 use crate::class::{Class, ClassBuilder, Component};
 use crate::config::size::Size;
 use crate::di::{Plan, Recipe};
+use crate::{Error, Result};
 
 /// Roughly what an entry takes beside its key and value.
 const OVERHEAD: usize = 600;
 
+/// Each part of the cache has a lock of its own and at least this many bytes, which bound its entries.
+const SHARD: usize = 8 << 20;
+
+/// The share that is kept for entries that have been read again.
+const PROVEN: f64 = 0.8;
+
 /// Keeps up to `max_size`, by default 32 MiB, and drops what is used least.
 pub struct MemoryCache {
-    entries: moka::sync::Cache<String, Arc<Entry>>,
+    /// A hit here takes fewer steps through memory than one in an exact LRU, and moves nothing.
+    entries: Cache<String, Arc<Entry>, BySize, ahash::RandomState>,
     /// Counts the deletions, without which no tag changes.
     epoch: AtomicU64,
+}
+
+#[derive(Clone)]
+struct BySize;
+
+impl Weighter<String, Arc<Entry>> for BySize {
+    fn weight(&self, key: &String, entry: &Arc<Entry>) -> u64 {
+        (key.len() + entry.value.len() + OVERHEAD) as u64
+    }
 }
 
 pub(super) struct Entry {
@@ -77,17 +94,23 @@ impl Component for MemoryCache {
     }
 
     fn plan(plan: &mut Plan) -> Recipe<Self> {
-        Recipe::ready(plan.optional("max_size", || Size(32 << 20))).map(|Size(max_size)| {
-            let weigh = |key: &String, entry: &Arc<Entry>| {
-                u32::try_from(key.len() + entry.value.len() + OVERHEAD).unwrap_or(u32::MAX)
-            };
-            // Under the default policy, entries that have expired but were once popular keep new ones out.
-            let builder =
-                moka::sync::Cache::builder().eviction_policy(moka::policy::EvictionPolicy::lru());
-            Self {
-                entries: builder.max_capacity(max_size as u64).weigher(weigh).build(),
+        let Size(max_size) = plan.optional("max_size", || Size(32 << 20));
+        Recipe::new((), move |(), _| async move {
+            let options = OptionsBuilder::new()
+                .weight_capacity(max_size as u64)
+                .shards(1 << (max_size / SHARD).clamp(1, 64).ilog2())
+                .hot_allocation(PROVEN)
+                .build()
+                .map_err(Error::internal)?;
+            Ok(Self {
+                entries: Cache::with_options(
+                    options,
+                    BySize,
+                    Default::default(),
+                    DefaultLifecycle::default(),
+                ),
                 epoch: AtomicU64::new(0),
-            }
+            })
         })
     }
 }
@@ -109,26 +132,21 @@ impl CacheStore for MemoryCache {
     }
 
     async fn add(&self, key: &str, value: Bytes, duration: Option<Duration>) -> Result<bool> {
-        let mut is_free = false;
-        self.entries.entry_by_ref(key).and_compute_with(|old| {
-            is_free = !old.is_some_and(|old| old.value().is_live());
-            if is_free {
-                Op::Put(entry(value, duration))
-            } else {
-                Op::Nop
-            }
-        });
-        Ok(is_free)
+        self.entries.remove_if(key, |old| !old.is_live());
+        Ok(match self.entries.get_value_or_guard(key, None) {
+            GuardResult::Guard(free) => free.insert(entry(value, duration)).is_ok(),
+            _ => false,
+        })
     }
 
     async fn delete(&self, key: &str) -> Result<()> {
-        self.entries.invalidate(key);
+        self.entries.remove(key);
         self.epoch.fetch_add(1, Ordering::Release);
         Ok(())
     }
 
     async fn flush(&self) -> Result<()> {
-        self.entries.invalidate_all();
+        self.entries.clear();
         self.epoch.fetch_add(1, Ordering::Release);
         Ok(())
     }

@@ -5,12 +5,12 @@ use std::collections::HashMap;
 use std::sync::{Arc, OnceLock};
 
 use arc_swap::ArcSwap;
-use chrono_tz::Tz;
 
 use super::{Dependency, Inject, Plan, Recipe, Scope};
 use crate::application::{Application, ModuleHandle, WeakApplication};
 use crate::events::hub::EventHub;
 use crate::events::{Behaviors, EventType, Events};
+use crate::i18n::Zone;
 use crate::{Error, Result};
 
 /// The components that validators and the handlers of models can ask for.
@@ -29,7 +29,7 @@ pub struct Services {
 /// The way back to the application. It is weak, since the application's components hold it.
 #[derive(Default)]
 pub(crate) struct AppLink {
-    pub(crate) app: OnceLock<(WeakApplication, Tz, EventHub)>,
+    pub(crate) app: OnceLock<(WeakApplication, Zone, EventHub)>,
     /// The events of each model class, with its behaviours attached.
     classes: ArcSwap<HashMap<TypeId, Events>>,
 }
@@ -52,8 +52,8 @@ impl Services {
     }
 
     /// The application's time zone, or UTC without one.
-    pub(crate) fn time_zone(&self) -> Tz {
-        self.link.app.get().map_or(Tz::UTC, |(_, zone, _)| *zone)
+    pub(crate) fn time_zone(&self) -> Zone {
+        self.link.app.get().map_or(Zone::UTC, |(_, zone, _)| *zone)
     }
 
     #[doc(hidden)]

@@ -104,13 +104,15 @@ impl Events {
 
     /// Whether triggering `E` here would reach a handler.
     pub fn has_handlers<E: 'static>(&self) -> bool {
-        self.lists().any(|list| {
-            list.0
-                .handlers
-                .load()
-                .iter()
-                .any(|(_, handler)| handler.of::<E>().is_some())
-        })
+        let is_any_used = self.is_used() || self.0.wider.iter().any(Self::is_used);
+        is_any_used
+            && self.lists().any(|list| {
+                list.0
+                    .handlers
+                    .load()
+                    .iter()
+                    .any(|(_, handler)| handler.of::<E>().is_some())
+            })
     }
 
     /// Runs the handlers of `E` one after another: this object's, its class's, then the global ones.
@@ -139,7 +141,12 @@ impl Events {
     fn lists(&self) -> impl Iterator<Item = &Events> {
         std::iter::once(self)
             .chain(&self.0.wider)
-            .filter(|list| list.0.is_used.load(Ordering::Acquire))
+            .filter(|list| list.is_used())
+    }
+
+    #[inline]
+    fn is_used(&self) -> bool {
+        self.0.is_used.load(Ordering::Acquire)
     }
 }
 

@@ -1,10 +1,10 @@
 //! Dates and times.
 
 use chrono::{DateTime, NaiveDate, NaiveDateTime, NaiveTime, TimeZone, Utc};
-use chrono_tz::Tz;
 use serde::Serialize;
 use serde_json::Value;
 
+use super::Zone;
 use super::{Formatter, english, yiron_text};
 use crate::{Error, Result};
 
@@ -35,7 +35,7 @@ const UNITS: [(Unit, i64); 5] = [
 ];
 
 /// A time that the clocks skip is taken an hour later.
-fn placed(wall: NaiveDateTime, zone: Tz) -> Option<DateTime<Tz>> {
+fn placed(wall: NaiveDateTime, zone: Zone) -> Option<DateTime<Zone>> {
     let later = || {
         zone.from_local_datetime(&wall.checked_add_signed(chrono::TimeDelta::hours(1))?)
             .earliest()
@@ -45,7 +45,7 @@ fn placed(wall: NaiveDateTime, zone: Tz) -> Option<DateTime<Tz>> {
 
 impl Formatter {
     /// A date or a time alone is the same in every zone.
-    fn moment(&self, value: &Value) -> Result<DateTime<Tz>> {
+    fn moment(&self, value: &Value) -> Result<DateTime<Zone>> {
         let (text, zone) = (value.as_str().unwrap_or_default().trim(), self.time_zone);
         let wall = || {
             ["%Y-%m-%dT%H:%M:%S%.f", "%Y-%m-%dT%H:%M"]
@@ -56,7 +56,13 @@ impl Formatter {
         let instant = (seconds.and_then(DateTime::from_timestamp_secs))
             .or_else(|| text.parse::<DateTime<Utc>>().ok())
             .or_else(|| {
-                Some(placed(wall()?, self.settings.default_time_zone.unwrap_or(Tz::UTC))?.to_utc())
+                Some(
+                    placed(
+                        wall()?,
+                        self.settings.default_time_zone.unwrap_or(Zone::UTC),
+                    )?
+                    .to_utc(),
+                )
             });
         let alone = || {
             let time = || Some(NaiveDate::default().and_time(text.parse::<NaiveTime>().ok()?));

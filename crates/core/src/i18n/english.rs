@@ -3,9 +3,9 @@
 //! Each gives what ICU would, and leaves to `locales` whatever it does not know.
 
 use chrono::{DateTime, Datelike};
-use chrono_tz::Tz;
 use fixed_decimal::{Decimal, Sign, SignedRoundingMode, UnsignedRoundingMode};
 
+use super::Zone;
 use super::dates::{Part, Unit};
 use super::locales;
 use super::numbers::digits;
@@ -57,7 +57,7 @@ pub(super) fn relative(language: &str, count: i64, unit: Unit) -> Result<String>
 
 pub(super) fn moment(
     language: &str,
-    moment: &DateTime<Tz>,
+    moment: &DateTime<Zone>,
     part: Part,
     format: &str,
 ) -> Result<String> {

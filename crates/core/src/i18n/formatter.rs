@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use chrono_tz::Tz;
 use serde::Serialize;
 use serde_json::Value;
 
+use super::Zone;
 use super::prepared::locale;
 use super::yiron_text;
 use crate::Result;
@@ -22,7 +22,7 @@ use crate::di::{Dependency, Inject, Plan, Recipe, Services};
 pub struct Formatter {
     pub(super) settings: Arc<Settings>,
     pub(super) language: Arc<str>,
-    pub(super) time_zone: Tz,
+    pub(super) time_zone: Zone,
 }
 
 #[derive(Clone, Default)]
@@ -30,7 +30,7 @@ pub(super) struct Settings {
     locale: Option<String>,
     null_display: Option<String>,
     boolean_format: Option<(String, String)>,
-    pub(super) default_time_zone: Option<Tz>,
+    pub(super) default_time_zone: Option<Zone>,
     /// For a date, a time, and both.
     pub(super) formats: [Option<String>; 3],
     pub(super) decimal_separator: Option<String>,
@@ -45,7 +45,7 @@ impl Default for Formatter {
         Self {
             settings: Arc::default(),
             language: "en-US".into(),
-            time_zone: Tz::UTC,
+            time_zone: Zone::UTC,
         }
     }
 }
@@ -54,14 +54,8 @@ impl Component for Formatter {
     fn plan(plan: &mut Plan) -> Recipe<Self> {
         let [time_zone, default_time_zone] = ["time_zone", "default_time_zone"].map(|key| {
             let name: String = plan.optional(key, || None)?;
-            let mistake = Mistake::new(
-                &plan.origin_of(key),
-                format!("there is no time zone `{name}`"),
-            );
-            name.parse::<Tz>()
-                .map_err(|_| {
-                    plan.report(mistake.suggest(&name, chrono_tz::TZ_VARIANTS.map(Tz::name)))
-                })
+            Zone::configured(&name, &plan.origin_of(key))
+                .map_err(|mistake| plan.report(mistake))
                 .ok()
         });
         let base = plan.optional("size_format_base", || 1024);
@@ -151,7 +145,7 @@ impl Formatter {
 
     /// The same for another time zone.
     #[must_use]
-    pub fn in_time_zone(&self, time_zone: Tz) -> Self {
+    pub fn in_time_zone(&self, time_zone: Zone) -> Self {
         Self {
             time_zone,
             ..self.clone()

@@ -1,7 +1,6 @@
 //! The formats that need the larger part of ICU's data.
 
 use chrono::{DateTime, Datelike, Offset, Timelike};
-use chrono_tz::Tz;
 use fixed_decimal::Decimal;
 use icu_calendar::{Date, Gregorian};
 use icu_datetime::FixedCalendarDateTimeFormatter;
@@ -16,6 +15,7 @@ use icu_time::zone::UtcOffset;
 use icu_time::{Time, TimeZone, ZonedDateTime};
 use writeable::{TryWriteable, Writeable};
 
+use super::Zone;
 use super::dates::{Part, Unit};
 use super::prepared::{failure, prepared};
 use crate::{Error, Result};
@@ -92,7 +92,7 @@ fn style(part: Part, format: &str) -> Option<FieldSetBuilder> {
 
 pub(super) fn moment(
     language: &str,
-    moment: &DateTime<Tz>,
+    moment: &DateTime<Zone>,
     part: Part,
     format: &str,
 ) -> Result<String> {

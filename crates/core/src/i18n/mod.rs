@@ -15,6 +15,7 @@ mod numbers;
 mod prepared;
 mod syntax;
 mod translator;
+mod zone;
 
 use std::time::Duration;
 
@@ -26,6 +27,7 @@ pub use translator::Translator;
 use translator::yiron_text;
 #[doc(hidden)]
 pub use translator::{translated, with_translator};
+pub use zone::{Zone, ZoneOffset};
 
 use crate::{Error, Result};
 

@@ -1,9 +1,9 @@
 //! Takes the place of `locales.rs` in a build without its data.
 
 use chrono::DateTime;
-use chrono_tz::Tz;
 use fixed_decimal::Decimal;
 
+use super::Zone;
 use super::dates::{Part, Unit};
 use crate::{Error, Result};
 
@@ -25,6 +25,6 @@ pub(super) fn relative(_: &str, _: i64, _: Unit) -> Result<String> {
     missing()
 }
 
-pub(super) fn moment(_: &str, _: &DateTime<Tz>, _: Part, _: &str) -> Result<String> {
+pub(super) fn moment(_: &str, _: &DateTime<Zone>, _: Part, _: &str) -> Result<String> {
     missing()
 }

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use serde_json::Value;
 
+use super::Zone;
 use super::catalog::BUILT_IN;
 use super::{Formatter, I18n, message};
 use crate::{Error, Result};
@@ -68,7 +69,7 @@ impl Translator {
 
     /// The same with times in another zone.
     #[must_use]
-    pub fn in_time_zone(mut self, zone: chrono_tz::Tz) -> Self {
+    pub fn in_time_zone(mut self, zone: Zone) -> Self {
         self.formatter.time_zone = zone;
         self
     }

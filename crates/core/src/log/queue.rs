@@ -45,11 +45,14 @@ enum Message {
     Flush(SyncSender<()>),
 }
 
+/// The channel takes room for all its messages at once, so they are boxed.
+type Sender = SyncSender<Box<Message>>;
+
 pub(super) struct Queue {
     targets: Arc<Targets>,
     is_immediate: bool,
     /// The thread starts with the first entry. `None` if it could not.
-    sender: OnceLock<Option<SyncSender<Message>>>,
+    sender: OnceLock<Option<Sender>>,
 }
 
 impl Queue {
@@ -94,20 +97,21 @@ impl Queue {
         {
             None => self.targets.write(entry),
             Some(sender) => {
-                if sender.try_send(Message::Entry(entry)).is_err() {
+                if sender.try_send(Box::new(Message::Entry(entry))).is_err() {
                     self.targets.dropped.fetch_add(1, Ordering::Relaxed);
                 }
             }
         }
     }
 
-    fn start(&self) -> Option<SyncSender<Message>> {
-        let ((sender, receiver), targets) = (sync_channel(CAPACITY), self.targets.clone());
+    fn start(&self) -> Option<Sender> {
+        let (sender, receiver): (Sender, _) = sync_channel(CAPACITY);
+        let targets = self.targets.clone();
         let work = move || {
             // What a target itself logs would come back to it without end.
             let _quiet = tracing::dispatcher::set_default(&tracing::Dispatch::none());
             for message in receiver {
-                match message {
+                match *message {
                     Message::Entry(entry) => targets.write(entry),
                     Message::Flush(done) => drop(done),
                 }
@@ -126,7 +130,7 @@ impl Queue {
             .sender
             .get()
             .and_then(Option::as_ref)
-            .is_some_and(|sender| sender.send(Message::Flush(done)).is_ok())
+            .is_some_and(|sender| sender.send(Box::new(Message::Flush(done))).is_ok())
         {
             wait.recv().ok();
         }

@@ -40,7 +40,9 @@ impl ModelClasses {
 
     /// Adds what another has met.
     pub fn extend(&mut self, other: Self) {
-        self.classes.extend(other.classes);
+        if !other.classes.is_empty() {
+            self.classes.extend(other.classes);
+        }
         self.has_errors |= other.has_errors;
     }
 }

@@ -54,7 +54,7 @@ impl<R: ActiveRecord> AttributeBehavior<R> {
     }
 
     fn before_save(&self, event: &mut Event<BeforeSave<R>>) -> Result<()> {
-        let is_filled = value_text(&event.record.state().model.get(self.column))
+        let is_filled = value_text(&event.record.state().model().get(self.column))
             .is_some_and(|it| !it.is_empty());
         if self.only_insert == Some(!event.is_insert)
             || (self.preserves && is_filled)

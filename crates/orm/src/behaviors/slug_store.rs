@@ -58,7 +58,7 @@ pub(super) async fn taken_in_column<R: ActiveRecord>(
                 .add(slug.eq(&namesakes.slug))
                 .add(slug.starts_with(&namesakes.prefix)),
         )
-        .add(same::<R>(&record.state().model, scope.iter().copied()))
+        .add(same::<R>(record.state().model(), scope.iter().copied()))
         .add_option(own_row(record).map(Condition::not));
     let slugs = R::Entity::find().select_only().column(slug).filter(others);
     Ok(slugs.into_tuple().all(db).await?)

@@ -127,7 +127,7 @@ impl<R: ActiveRecord> SluggableBehavior<R> {
 
     /// The slug that the record should have if it is free, or `None` to leave it as it is.
     fn wanted(&self, record: &R, column: ColumnOf<R>) -> Option<String> {
-        let model = &record.state().model;
+        let model = record.state().model();
         let (current, sources) = (
             value_text(&model.get(column)).unwrap_or_default(),
             self.sources(model),
@@ -237,7 +237,7 @@ impl<R: ActiveRecord> SluggableBehavior<R> {
             event
                 .record
                 .state_mut()
-                .model
+                .model_mut()
                 .try_set(column, slug.into())?;
         }
         Ok(())
@@ -245,7 +245,7 @@ impl<R: ActiveRecord> SluggableBehavior<R> {
 
     async fn after_save(&self, event: &mut Event<AfterSave<R>>) -> Result<()> {
         let (column, record) = (self.column()?, &event.record);
-        match (&self.store, value_text(&record.state().model.get(column))) {
+        match (&self.store, value_text(&record.state().model().get(column))) {
             (Some(store), Some(slug)) if record.is_changed(column) || store.has_moved(record) => {
                 store.saved(&event.db, record, &slug).await
             }

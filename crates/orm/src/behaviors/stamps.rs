@@ -31,7 +31,8 @@ impl<R: ActiveRecord> Stamps<R> {
     /// The columns that this save has to fill.
     fn due(&self, record: &R) -> Vec<ColumnOf<R>> {
         if record.is_new_record() {
-            let is_blank = |it: &ColumnOf<R>| record.state().model.get(*it) == R::blank().get(*it);
+            let is_blank =
+                |it: &ColumnOf<R>| record.state().model().get(*it) == R::blank().get(*it);
             return self
                 .created
                 .into_iter()

@@ -17,6 +17,7 @@ use yiron_core::class::{Class, Component};
 use yiron_core::di::{Dependency, Inject, Plan, Recipe, Services};
 use yiron_core::events::Events;
 
+use super::counts::Counts;
 use super::direct::Row;
 use super::gate::{Gate, Turn};
 use super::lock::LocalLocks;
@@ -42,6 +43,7 @@ pub struct Db {
 pub(super) struct Shared {
     pub(super) pool: Pool,
     replicas: Replicas,
+    counts: Counts,
     /// SQLite has one writer at a time. The others wait here, where they hold no connection.
     writers: Gate,
     pub(super) local_locks: LocalLocks,
@@ -101,6 +103,7 @@ impl Component for Db {
                 let shared = Shared {
                     pool: pool.make(&scope).await?,
                     replicas: Replicas::new(replicas, retry_interval),
+                    counts: Counts::default(),
                     writers: Gate::default(),
                     local_locks: LocalLocks::default(),
                     services: services.make(&scope).await?,
@@ -193,10 +196,33 @@ impl Db {
             }
         }
         // A SELECT written by hand may call a function that writes, and must then not be tried twice.
-        let is_built = statement.sql.starts_with("SELECT \"")
-            || statement.sql.starts_with("SELECT `")
-            || statement.sql.starts_with("SELECT COUNT(*) FROM");
+        let is_built = ["SELECT \"", "SELECT `", "SELECT * FROM (SELECT \""]
+            .iter()
+            .any(|start| statement.sql.starts_with(start));
         Some(is_built.then(|| shared.pool.select(statement))?.await)
+    }
+
+    /// The result of a `SELECT COUNT(*)`.
+    pub(crate) async fn count(&self, statement: Statement) -> Result<i64, DbErr> {
+        let first =
+            |rows: Vec<QueryResult>| rows.first().map_or(Ok(0), |row| row.try_get_by_index(0));
+        let Shared {
+            pool,
+            replicas,
+            counts,
+            ..
+        } = &**self.shared;
+        if self.transaction.is_some() || (!replicas.is_empty() && !self.skips_replicas) {
+            return first(self.query_all_raw(statement).await?);
+        }
+        let shared = counts.share(statement, |lead| async move {
+            let _trace = Trace::of(&lead.statement);
+            first(
+                pool.select_noting(&lead.statement, &|| lead.close())
+                    .await?,
+            )
+        });
+        shared.await
     }
 
     /// What `read` makes of each row, if this is an SQLite file and the statement is quick.

@@ -1,6 +1,7 @@
 //! The connection to a database.
 
 mod caches;
+mod counts;
 mod db;
 pub(crate) mod direct;
 mod gate;

@@ -163,17 +163,32 @@ impl Pool {
     }
 
     /// The rows of a SELECT. It is tried again on a connection that turns out to be dead.
-    pub(super) async fn select(&self, statement: &Statement) -> Result<Vec<QueryResult>, DbErr> {
+    pub(super) fn select(
+        &self,
+        statement: &Statement,
+    ) -> impl Future<Output = Result<Vec<QueryResult>, DbErr>> {
+        self.select_noting(statement, &|| ())
+    }
+
+    /// The same, calling `on_send` before each attempt and after any wait for a server's connection.
+    pub(super) async fn select_noting(
+        &self,
+        statement: &Statement,
+        on_send: &(dyn Fn() + Sync),
+    ) -> Result<Vec<QueryResult>, DbErr> {
         let ((connection, reads), start) = (self.open().await?, std::time::Instant::now());
         let attempts = async {
             let mut left = self.size;
             loop {
                 let result = match &**reads {
                     #[cfg(feature = "mysql")]
-                    Reads::MySql(relay) => relay.select(statement).await,
+                    Reads::MySql(relay) => relay.select(statement, on_send).await,
                     #[cfg(feature = "postgres")]
-                    Reads::Postgres(relay) => relay.select(statement).await,
-                    _ => connection.query_all_raw(statement.clone()).await,
+                    Reads::Postgres(relay) => relay.select(statement, on_send).await,
+                    _ => {
+                        on_send();
+                        connection.query_all_raw(statement.clone()).await
+                    }
                 };
                 match result {
                     Err(error)

@@ -122,8 +122,13 @@ where
         }
     }
 
-    pub(super) async fn select(&self, statement: &Statement) -> Result<Vec<QueryResult>, DbErr> {
-        self.run(statement)
+    /// `on_send` is called once it has a connection.
+    pub(super) async fn select(
+        &self,
+        statement: &Statement,
+        on_send: &(dyn Fn() + Sync),
+    ) -> Result<Vec<QueryResult>, DbErr> {
+        self.run(statement, on_send)
             .await
             .map_err(|error| DbErr::Query(RuntimeErr::SqlxError(Arc::new(error))))
     }
@@ -149,12 +154,17 @@ where
             .ok()
     }
 
-    async fn run(&self, statement: &Statement) -> Result<Vec<QueryResult>, sqlx::Error> {
+    async fn run(
+        &self,
+        statement: &Statement,
+        on_send: &(dyn Fn() + Sync),
+    ) -> Result<Vec<QueryResult>, sqlx::Error> {
         let mut turn = self.turn().await.ok_or(sqlx::Error::PoolTimedOut)?;
         let (mut connection, since, home) = match turn.held.take() {
             Some(held) => (held.connection, held.since, Some(held.home)),
             None => (Box::pin(self.pool.acquire()).await?, Instant::now(), None),
         };
+        on_send();
         let values = SqlxValues(statement.values.clone().unwrap_or(Values(Vec::new())));
         let fetch = sqlx::query_with(AssertSqlSafe(statement.sql.as_str()), values)
             .fetch_all(&mut *connection);

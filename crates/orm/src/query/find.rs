@@ -16,10 +16,11 @@ use sea_orm::{
 use yiron_core::Result;
 
 use super::Where;
+use super::read::{Reader, Reading};
 use crate::Db;
+use crate::record::ActiveRecord;
 use crate::record::columns::key_columns;
 use crate::record::plumbing::{KeyValueOf, Record};
-use crate::record::{ActiveRecord, AfterFind};
 use crate::relations::{Relation, With};
 
 /// A query for records. SeaORM's `filter`, `order_by`, `limit`, `join` and the rest work on it.
@@ -33,13 +34,11 @@ pub(super) struct Parts<E: EntityTrait> {
     pub(super) select: Select<E>,
     /// Kept apart, since SeaQuery does not give them back for an UPDATE or a DELETE.
     pub(super) conditions: Conditions,
-    with: Vec<With<E>>,
     /// Whether a join can match several rows.
     is_multiplied: bool,
     /// The keys of the joined tables that match one row at most.
     single_keys: Vec<Expr>,
-    pub(super) joined_tables: Vec<DynIden>,
-    pub(super) expiry: Option<Arc<Expiry>>,
+    pub(super) reading: Reading<E>,
 }
 
 /// The conditions of a query, all of which must hold.
@@ -84,25 +83,20 @@ impl<R: ActiveRecord> Query<R> {
 
     /// Loads a relation of the records too, with one query for every 5,000 of them.
     pub fn with(mut self, relation: impl Into<With<R::Entity>>) -> Self {
-        self.0.with.push(relation.into());
+        self.0.reading.with.push(relation.into());
         self
     }
 
     /// Keeps the result, and the relations that it loads, in the cache. A write to its table or a
     /// joined one makes it stale before `expiry` does. Inside a transaction the cache is left alone.
-    pub fn cache(self, expiry: Expiry) -> Self {
-        Self(
-            Parts {
-                expiry: Some(Arc::new(expiry)),
-                ..self.0
-            },
-            PhantomData,
-        )
+    pub fn cache(mut self, expiry: Expiry) -> Self {
+        self.0.reading.expiry = Some(Arc::new(expiry));
+        self
     }
 
     /// Takes the expiry of the query whose relation this loads, unless it has its own.
     pub(crate) fn cache_like(mut self, expiry: Option<&Arc<Expiry>>) -> Self {
-        self.0.expiry = self.0.expiry.or_else(|| expiry.cloned());
+        self.0.reading.expiry = self.0.reading.expiry.or_else(|| expiry.cloned());
         self
     }
 
@@ -117,40 +111,45 @@ impl<R: ActiveRecord> Query<R> {
     }
 
     /// Every record that it finds.
-    pub async fn all(mut self, db: &Db) -> Result<Vec<R>> {
-        let (records, _) = self.stored(db, &[], |_| Ok(None)).await?;
-        self.complete(records, db).await
+    pub async fn all(self, db: &Db) -> Result<Vec<R>> {
+        let (statement, reader) = self.split();
+        let (records, _) = reader.stored(statement, db, &[], |_| Ok(None)).await?;
+        reader.complete(records, db).await
     }
 
     /// The first record that it finds.
     pub async fn one(self, db: &Db) -> Result<Option<R>> {
+        #[cfg(feature = "postgres")]
+        if sea_orm::ConnectionTrait::get_database_backend(db) == sea_orm::DbBackend::Postgres
+            && !self.0.reading.with.is_empty()
+            && self.is_plain()
+        {
+            let (statement, reader) = self.limit(1).split();
+            return Box::pin(reader.joined(statement, db)).await;
+        }
         Ok(self.limit(1).all(db).await?.pop())
     }
 
     /// How many records it finds.
-    pub async fn count(mut self, db: &Db) -> Result<u64> {
-        let mut rows = self.take_statement();
+    pub async fn count(self, db: &Db) -> Result<u64> {
+        let (mut rows, reader) = self.split();
         rows.clear_order_by();
         let count = Func::count(Expr::col(Asterisk));
         let count = SelectStatement::new()
             .expr(count)
             .from_subquery(rows, "found")
             .take();
-        Ok(self
-            .number(db, &count, |row| row.try_get_by_index(0))
-            .await?
-            .unwrap_or_default()
-            .unsigned_abs())
+        Ok(reader.count(db, count).await?.unsigned_abs())
     }
 
     /// Whether it finds any.
     pub async fn exists(self, db: &Db) -> Result<bool> {
-        let mut rows = self.statement();
+        let (mut rows, reader) = self.split();
         rows.clear_order_by()
             .clear_selects()
             .expr(Expr::cust("1"))
             .limit(1);
-        Ok(self.number(db, &rows, |_| Ok(1)).await?.is_some())
+        reader.exists(db, rows).await
     }
 
     /// SeaORM's own query, for sums, chosen columns and the like. Relations are not loaded.
@@ -161,57 +160,35 @@ impl<R: ActiveRecord> Query<R> {
     }
 
     pub(crate) fn statement(&self) -> SelectStatement {
-        self.finish(self.0.select.as_query().clone(), self.conditions())
+        self.clone().split().0
     }
 
-    /// The same without a copy, which leaves the query fit only for [`complete`](Self::complete).
-    pub(super) fn take_statement(&mut self) -> SelectStatement {
-        let select = std::mem::take(QueryTrait::query(&mut self.0.select));
-        let conditions = std::mem::replace(&mut self.0.conditions.0, Condition::all());
-        self.finish(select, conditions)
-    }
-
-    fn finish(&self, mut statement: SelectStatement, conditions: Condition) -> SelectStatement {
+    /// Its statement, and what reads the rows of that.
+    pub(crate) fn split(self) -> (SelectStatement, Reader<R>) {
         let Parts {
+            select,
+            conditions,
             is_multiplied,
             single_keys,
-            ..
-        } = &self.0;
-        if !conditions.is_empty() {
-            statement.cond_where(conditions);
+            reading,
+        } = self.0;
+        let mut statement = select.into_query();
+        if !conditions.0.is_empty() {
+            statement.cond_where(conditions.0);
         }
-        if *is_multiplied {
+        if is_multiplied {
             // PostgreSQL lets a query use the other columns of a table whose key it groups by.
             let own = key_columns::<R>().map(ColumnTrait::into_expr);
-            statement.add_group_by(own.chain(single_keys.iter().cloned()));
+            statement.add_group_by(own.chain(single_keys));
         }
-        statement
+        (statement, Reader(reading))
     }
 
-    /// These records, with their relations loaded and `AfterFind` triggered.
-    pub(crate) async fn complete(&self, mut records: Vec<R>, db: &Db) -> Result<Vec<R>> {
-        for relation in &self.0.with {
-            relation
-                .load(
-                    records.iter_mut().map(R::state_mut).collect(),
-                    db,
-                    self.0.expiry.as_ref(),
-                )
-                .await?;
-        }
-        let events = db.events::<R>()?;
-        if events.has_handlers::<AfterFind<R>>() {
-            for record in std::mem::take(&mut records) {
-                let event = events
-                    .trigger(AfterFind {
-                        record,
-                        db: db.clone(),
-                    })
-                    .await?;
-                records.push(event.into_inner().record);
-            }
-        }
-        Ok(records)
+    /// Whether it is not cached, and has nothing but conditions, an order and relations to load.
+    #[cfg(feature = "postgres")]
+    pub(crate) fn is_plain(&self) -> bool {
+        self.0.reading.expiry.is_none()
+            && self.0.select.as_query().clone().clear_order_by() == R::Entity::find().as_query()
     }
 
     /// Breaks the ties of its order, so that pages neither overlap nor leave gaps.
@@ -252,6 +229,7 @@ impl<R: Record> Query<R> {
             self.0.single_keys.extend(keys);
         }
         self.0
+            .reading
             .joined_tables
             .push(relation.to_tbl.sea_orm_table().clone());
         self.0.select = join(self.0.select);
@@ -261,6 +239,7 @@ impl<R: Record> Query<R> {
     /// Joins a junction, which matches once for each parent.
     pub(crate) fn join_junction(mut self, from_junction: RelationDef) -> Self {
         self.0
+            .reading
             .joined_tables
             .push(from_junction.from_tbl.sea_orm_table().clone());
         self.0.select = self.0.select.join_rev(JoinType::InnerJoin, from_junction);
@@ -285,11 +264,13 @@ impl<R: Record> From<Select<R::Entity>> for Query<R> {
         let parts = Parts {
             select,
             conditions: Conditions(Condition::all()),
-            with: Vec::new(),
             is_multiplied: false,
             single_keys: Vec::new(),
-            joined_tables: Vec::new(),
-            expiry: None,
+            reading: Reading {
+                with: Vec::new(),
+                joined_tables: Vec::new(),
+                expiry: None,
+            },
         };
         Self(parts, PhantomData)
     }

@@ -6,7 +6,9 @@ mod column;
 mod condition;
 mod filter;
 mod find;
-mod read;
+#[cfg(feature = "postgres")]
+pub(crate) mod joined;
+pub(crate) mod read;
 mod source;
 mod sql;
 

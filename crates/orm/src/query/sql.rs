@@ -69,6 +69,8 @@ impl Sql {
             .query_all_raw(self.statement(db.get_database_backend())?)
             .await?;
         R::find_unscoped()
+            .split()
+            .1
             .complete(super::read::records(&rows)?, db)
             .await
     }

@@ -70,18 +70,18 @@ pub trait ActiveRecord: Record {
 
     /// Whether it is not in the database.
     fn is_new_record(&self) -> bool {
-        self.state().old.is_none()
+        !self.state().is_stored()
     }
 
     /// Its values when it was last loaded or saved.
     fn old_attributes(&self) -> Option<&ModelOf<Self>> {
-        self.state().old.as_deref()
+        self.state().old()
     }
 
     /// Whether a column differs from when it was last loaded or saved. True for a new record.
     fn is_changed(&self, column: ColumnOf<Self>) -> bool {
         self.old_attributes()
-            .is_none_or(|old| old.get(column) != self.state().model.get(column))
+            .is_none_or(|old| old.get(column) != self.state().model().get(column))
     }
 
     /// The columns that a save would write.
@@ -127,7 +127,7 @@ pub trait ActiveRecord: Record {
 
     /// A query for the records at the other end of a relation.
     fn related<C: ActiveRecord>(&self, relation: Relation<Self::Entity, C>) -> Query<C> {
-        relation.query_for(&self.state().model)
+        relation.query_for(self.state().model())
     }
 
     /// Loads a relation, as `Query::with` does.

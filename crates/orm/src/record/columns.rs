@@ -68,7 +68,7 @@ pub(crate) fn same<R: Record>(
 
 /// The row that a record was last read from or written to.
 pub(crate) fn own_row<R: Record>(record: &R) -> Option<Condition> {
-    Some(same::<R>(record.state().old.as_ref()?, key_columns::<R>()))
+    Some(same::<R>(record.state().old()?, key_columns::<R>()))
 }
 
 /// Sets a column from input, which is converted to the column's type.
@@ -91,12 +91,12 @@ pub(crate) fn convert<R: Record>(column: ColumnOf<R>, input: &serde_json::Value)
         .slot_mut(place_of::<R>(column).0)?
         .assign(input)
         .ok()?;
-    Some(record.state().model.get(column))
+    Some(record.state().model().get(column))
 }
 
 /// Takes over the columns of `source`. Fields that are no columns stay as they are.
 pub(crate) fn copy_columns<R: Record>(record: &mut R, source: &ModelOf<R>) -> Result<()> {
-    let model = &mut record.state_mut().model;
+    let model = record.state_mut().model_mut();
     Ok(ColumnOf::<R>::iter().try_for_each(|column| model.try_set(column, source.get(column)))?)
 }
 
@@ -104,7 +104,7 @@ pub(crate) fn copy_columns<R: Record>(record: &mut R, source: &ModelOf<R>) -> Re
 pub fn attribute<R: Record>(record: &R, path: &str) -> Option<String> {
     let state = record.state();
     let Some((name, rest)) = path.split_once('.') else {
-        return value_text(&state.model.get(column_of::<R>(path)?));
+        return value_text(&state.model().get(column_of::<R>(path)?));
     };
     match state
         .related

@@ -29,7 +29,8 @@ pub(crate) fn discriminators<R: Record>() -> Vec<ColumnOf<R>> {
 
 /// Whether a record's values are those that mark its class.
 pub fn is_of_class<R: Record>(record: &R) -> bool {
-    let is_same = |column: ColumnOf<R>| record.state().model.get(column) == R::blank().get(column);
+    let is_same =
+        |column: ColumnOf<R>| record.state().model().get(column) == R::blank().get(column);
     discriminators::<R>().into_iter().all(is_same)
 }
 

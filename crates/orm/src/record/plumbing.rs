@@ -72,13 +72,19 @@ pub trait HasRecord {
 /// A model, what the database last had for it, and its loaded relations.
 #[derive(Clone)]
 pub struct RecordState<E: EntityTrait> {
-    /// The current values.
-    pub model: E::Model,
+    model: E::Model,
     /// Its scenario and errors.
     pub input: ModelState,
-    /// `None` for a record that is not in the database.
-    pub(crate) old: Option<Arc<E::Model>>,
+    old: Old<E::Model>,
     pub(crate) related: Vec<(&'static str, Arc<dyn AnyLoaded>)>,
+}
+
+/// What the database last had for a record. Most records are only read, and need no second copy.
+#[derive(Clone)]
+enum Old<M> {
+    Nothing,
+    Same,
+    Other(Arc<M>),
 }
 
 /// The records of one loaded relation.
@@ -107,21 +113,47 @@ impl<E: EntityTrait> RecordState<E> {
         Self {
             model,
             input: ModelState::default(),
-            old: None,
+            old: Old::Nothing,
             related: Vec::new(),
         }
     }
 
     pub(crate) fn stored(model: E::Model) -> Self {
         Self {
-            old: Some(Arc::new(model.clone())),
+            old: Old::Same,
             ..Self::new(model)
         }
     }
 
     /// Whether it is in the database.
     pub fn is_stored(&self) -> bool {
-        self.old.is_some()
+        self.old().is_some()
+    }
+
+    /// The current values.
+    pub fn model(&self) -> &E::Model {
+        &self.model
+    }
+
+    /// The current values, to change.
+    pub fn model_mut(&mut self) -> &mut E::Model {
+        if let Old::Same = self.old {
+            self.set_old(Some(self.model.clone()));
+        }
+        &mut self.model
+    }
+
+    /// `None` for a record that is not in the database.
+    pub(crate) fn old(&self) -> Option<&E::Model> {
+        match &self.old {
+            Old::Nothing => None,
+            Old::Same => Some(&self.model),
+            Old::Other(old) => Some(old),
+        }
+    }
+
+    pub(crate) fn set_old(&mut self, old: Option<E::Model>) {
+        self.old = old.map_or(Old::Nothing, |old| Old::Other(Arc::new(old)));
     }
 
     /// Every loaded relation.
@@ -152,18 +184,18 @@ impl<E: EntityTrait> RecordState<E> {
 #[doc(hidden)]
 #[macro_export]
 macro_rules! record_target {
-    ($record:ident, $target:ty, $(.$field:ident)?) => {
+    ($record:ident, $target:ty, $shared:expr, $unique:expr) => {
         impl ::core::ops::Deref for $record {
             type Target = $target;
 
             fn deref(&self) -> &$target {
-                &self.0$(.$field)?
+                $shared(&self.0)
             }
         }
 
         impl ::core::ops::DerefMut for $record {
             fn deref_mut(&mut self) -> &mut $target {
-                &mut self.0$(.$field)?
+                $unique(&mut self.0)
             }
         }
     };

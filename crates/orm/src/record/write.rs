@@ -1,7 +1,6 @@
 //! Saves, deletes and refreshes one record.
 
 use std::fmt;
-use std::sync::Arc;
 
 use sea_orm::sea_query::{Condition, Expr};
 use sea_orm::{
@@ -58,7 +57,7 @@ pub(super) async fn save<R: ActiveRecord>(original: &mut R, db: &Db) -> Result<b
         .await?;
     transaction.commit().await?;
     *original = event.into_inner().record;
-    original.state_mut().old = Some(Arc::new(written));
+    original.state_mut().set_old(Some(written));
     Ok(true)
 }
 
@@ -67,10 +66,10 @@ async fn write<R: ActiveRecord>(record: &mut R, db: &Db) -> Result<ModelOf<R>> {
     for column in discriminators::<R>() {
         record
             .state_mut()
-            .model
+            .model_mut()
             .try_set(column, R::blank().get(column))?;
     }
-    let model = record.state().model.clone();
+    let model = record.state().model().clone();
     let mut row: ActiveModelOf<R> = model.clone().into_active_model();
     record
         .dirty_attributes()
@@ -112,7 +111,7 @@ async fn insert<R: ActiveRecord>(row: ActiveModelOf<R>, db: &Db) -> Result<Model
 
 /// The record's row, if it still has the version that the record has.
 fn current_row<R: ActiveRecord>(record: &R) -> Option<Condition> {
-    Some(own_row(record)?.add(same::<R>(&record.state().model, R::optimistic_lock())))
+    Some(own_row(record)?.add(same::<R>(record.state().model(), R::optimistic_lock())))
 }
 
 async fn update<R: ActiveRecord>(
@@ -124,12 +123,15 @@ async fn update<R: ActiveRecord>(
     let mut row = row.before_save(db, false).await?;
     if row.is_changed() {
         if let Some(version) = R::optimistic_lock() {
-            row.try_set(version, stepped::<R>(&record.state().model, version, 1)?)?;
+            row.try_set(version, stepped::<R>(record.state().model(), version, 1)?)?;
         }
         let mut statement = R::Entity::update_many().filter(current);
         for column in ColumnOf::<R>::iter() {
             if let ActiveValue::Set(value) = row.get(column) {
-                record.state_mut().model.try_set(column, value.clone())?;
+                record
+                    .state_mut()
+                    .model_mut()
+                    .try_set(column, value.clone())?;
                 statement = statement.col_expr(column, column.save_as(Expr::val(value)));
             }
         }
@@ -137,7 +139,7 @@ async fn update<R: ActiveRecord>(
             return Err(stale());
         }
     }
-    Ok(ActiveModelOf::<R>::after_save(record.state().model.clone(), db, false).await?)
+    Ok(ActiveModelOf::<R>::after_save(record.state().model().clone(), db, false).await?)
 }
 
 /// The value of an integer column with `step` added. NULL counts as 0.
@@ -165,7 +167,7 @@ pub(super) async fn delete<R: ActiveRecord>(original: &mut R, db: &Db) -> Result
         return transaction.rollback().await.map(|()| false);
     }
     let BeforeDelete { record, db } = event.into_inner();
-    let row: ActiveModelOf<R> = record.state().model.clone().into_active_model();
+    let row: ActiveModelOf<R> = record.state().model().clone().into_active_model();
     let row = row.before_delete(&db).await?;
     if R::Entity::delete_many()
         .filter(current)
@@ -181,7 +183,7 @@ pub(super) async fn delete<R: ActiveRecord>(original: &mut R, db: &Db) -> Result
     db.changed(table::<R>()).await;
     events.trigger(AfterDelete { record, db }).await?;
     transaction.commit().await?;
-    original.state_mut().old = None;
+    original.state_mut().set_old(None);
     Ok(true)
 }
 
@@ -218,7 +220,7 @@ pub(super) async fn update_counters<R: ActiveRecord>(
     let (Some(row), Some(mut old)) = (own_row(record), record.old_attributes().cloned()) else {
         return Ok(false);
     };
-    let mut model = record.state().model.clone();
+    let mut model = record.state().model().clone();
     for (column, step) in &steps {
         old.try_set(*column, stepped::<R>(&old, *column, *step)?)?;
         model.try_set(*column, stepped::<R>(&model, *column, *step)?)?;
@@ -230,7 +232,8 @@ pub(super) async fn update_counters<R: ActiveRecord>(
         > 0;
     if is_there {
         let state = record.state_mut();
-        (state.model, state.old) = (model, Some(Arc::new(old)));
+        state.set_old(Some(old));
+        *state.model_mut() = model;
     }
     Ok(is_there)
 }

@@ -6,6 +6,8 @@ use yiron_core::cache::Expiry;
 
 use indexmap::IndexMap;
 use sea_orm::sea_query::IntoValueTuple;
+#[cfg(feature = "postgres")]
+use sea_orm::sea_query::SelectStatement;
 use sea_orm::{EntityTrait, PrimaryKeyTrait, QueryResult, QuerySelect, TryGetableMany, Value};
 use yiron_core::__private::BoxFuture;
 use yiron_core::Result;
@@ -13,6 +15,8 @@ use yiron_core::Result;
 use super::Relation;
 use super::relation::{qualified, values};
 use crate::Db;
+#[cfg(feature = "postgres")]
+use crate::query::joined::{Joined, join};
 use crate::record::ActiveRecord;
 use crate::record::columns::value_text;
 use crate::record::plumbing::{Loaded, RecordState};
@@ -35,6 +39,16 @@ impl<E: EntityTrait> With<E> {
         }
         Ok(())
     }
+
+    /// Adds the related record to the row of `statement`, if it can be joined.
+    #[cfg(feature = "postgres")]
+    pub(crate) fn join(
+        &self,
+        statement: &mut SelectStatement,
+        position: usize,
+    ) -> Option<Box<dyn Joined<E>>> {
+        self.0.join(statement, position)
+    }
 }
 
 impl<E: EntityTrait> Clone for With<E> {
@@ -56,6 +70,9 @@ trait Load<E: EntityTrait>: Send + Sync {
         db: &'a Db,
         expiry: Option<&'a Arc<Expiry>>,
     ) -> BoxFuture<'a, Result<()>>;
+
+    #[cfg(feature = "postgres")]
+    fn join(&self, statement: &mut SelectStatement, position: usize) -> Option<Box<dyn Joined<E>>>;
 }
 
 /// As text, since the two sides of a relation may have different integer types. `None` with a NULL.
@@ -97,10 +114,11 @@ impl<E: EntityTrait<Model: Sync>, C: ActiveRecord> Relation<E, C> {
                 key_text(&parent_key::<E>(row, &aliases)?)
             })
         };
-        let (records, keys) = query
-            .stored(db, &like[..aliases.len().min(like.len())], key)
+        let (statement, reader) = query.split();
+        let (records, keys) = reader
+            .stored(statement, db, &like[..aliases.len().min(like.len())], key)
             .await?;
-        for (record, key) in query.complete(records, db).await?.into_iter().zip(keys) {
+        for (record, key) in reader.complete(records, db).await?.into_iter().zip(keys) {
             let own = || {
                 key_text(&values::<C::Entity>(
                     record.old_attributes()?,
@@ -138,7 +156,7 @@ impl<E: EntityTrait<Model: Sync>, C: ActiveRecord> Load<E> for Relation<E, C> {
             let mut place = |key: Vec<Value>| Some(distinct.insert_full(key_text(&key)?, key).0);
             let places: Vec<_> = parents
                 .iter()
-                .map(|it| place(values::<E>(&it.model, &columns)))
+                .map(|it| place(values::<E>(it.model(), &columns)))
                 .collect();
             let (texts, keys): (Vec<_>, _) = distinct.into_iter().unzip();
             let loaded = |records| {
@@ -161,5 +179,24 @@ impl<E: EntityTrait<Model: Sync>, C: ActiveRecord> Load<E> for Relation<E, C> {
             }
             Ok(())
         })
+    }
+
+    #[cfg(feature = "postgres")]
+    fn join(&self, statement: &mut SelectStatement, position: usize) -> Option<Box<dyn Joined<E>>> {
+        use sea_orm::Identity::Unary;
+
+        let (step, junction) = (self.steps)();
+        let (Unary(from), Unary(to)) = (&step.from_col, &step.to_col) else {
+            return None;
+        };
+        if self.is_many || junction.is_some() || step.on_condition.is_some() {
+            return None;
+        }
+        join(
+            (self.name, self.scoped()),
+            (&from.inner(), &to.inner()),
+            statement,
+            position,
+        )
     }
 }

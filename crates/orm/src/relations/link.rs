@@ -40,7 +40,7 @@ async fn point<R: ActiveRecord>(
             Some(value)
                 if changed
                     .state_mut()
-                    .model
+                    .model_mut()
                     .try_set(column, value.clone())
                     .is_ok() => {}
             // The two sides may have different integer types.
@@ -190,7 +190,7 @@ pub(crate) async fn unlink_all<P: ActiveRecord, C: ActiveRecord>(
 ) -> Result<()> {
     let (transaction, mut changed) = (db.begin().await?, parent.clone());
     for mut other in relation
-        .query_for(&parent.state().model)
+        .query_for(parent.state().model())
         .all(&transaction)
         .await?
     {

@@ -53,7 +53,7 @@ impl<E: EntityTrait, C: ActiveRecord> Relation<E, C> {
         self.scope(move |query| query.with(relation.clone()))
     }
 
-    fn scoped(&self) -> Query<C> {
+    pub(super) fn scoped(&self) -> Query<C> {
         self.scopes
             .iter()
             .fold(C::find(), |query, scope| scope(query))

@@ -102,7 +102,7 @@ impl Level {
     fn parse(&self, found: &SlugMatch, segments: &[String]) -> Option<Parsed> {
         let (target, rest) = match (&self.parent, &found.second) {
             (None, None) => (&found.first, &segments[1..]),
-            (Some(parent), Some(second)) if parent.class.table == found.first.table => {
+            (Some(parent), Some(second)) if found.first.table == parent.class.table => {
                 (second, segments.get(2..)?)
             }
             _ => return None,

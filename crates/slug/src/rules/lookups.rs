@@ -61,7 +61,7 @@ impl Lookups {
         let Some((cache, expiry)) = &self.0 else {
             return find().await.map(Arc::new);
         };
-        let key = key_of("yiron:slug", key);
+        let key = key_of("yiron:slug", key.iter().copied());
         match cache
             .lookup_shared(&key, expiry, |bytes| serde_json::from_slice(&bytes).ok())
             .await

@@ -88,7 +88,7 @@ impl<R: ActiveRecord> SlugTable<R> {
 
     fn parent_of(&self, record: &R) -> (&'static str, String) {
         let parent = self.parent.and_then(|(table, column)| {
-            Some((table, value_text(&record.state().model.get(column))?))
+            Some((table, value_text(&record.state().model().get(column))?))
         });
         parent.unwrap_or_default()
     }
@@ -160,9 +160,9 @@ async fn place(
                 parent_class: Set(class.to_owned()),
                 parent_value: Set(value.to_owned()),
                 slug: Set(slug.to_owned()),
-                model_class: Set(target.table.clone()),
-                model_key: Set(target.key.clone()),
-                model_value: Set(target.value.clone()),
+                model_class: Set(target.table.to_string()),
+                model_key: Set(target.key.to_string()),
+                model_value: Set(target.value.to_string()),
                 state: Set(state.to_owned()),
             };
             Entity::insert(row).exec_without_returning(db).await?;

@@ -12,11 +12,13 @@ use crate::Context;
 
 /// The key of output, with what that depends on without saying so. Links may name the host.
 fn key(cx: &Context, kind: &str, own: &[&str]) -> String {
-    let zone = cx.state(|state| state.time_zone).map_or("", |it| it.name());
-    let (host, language, theme) = (
-        cx.host_info(),
-        cx.language(),
-        cx.theme().unwrap_or_default(),
-    );
-    yiron_core::__private::key_of(kind, &[own, &[&host, &language, &theme, zone]].concat())
+    cx.state(|state| {
+        let implied = [
+            cx.host_info_in(state),
+            state.language.as_deref().unwrap_or(cx.app().language()),
+            cx.theme_in(state).unwrap_or_default(),
+            state.time_zone.map_or("", |it| it.name()),
+        ];
+        yiron_core::__private::key_of(kind, own.iter().copied().chain(implied))
+    })
 }

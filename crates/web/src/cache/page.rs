@@ -1,6 +1,6 @@
 //! Whole responses from the cache.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use async_trait::async_trait;
 use serde::{Deserialize, Serialize};
@@ -17,6 +17,7 @@ use super::recording::{Notes, record};
 use crate::Context;
 use crate::filters::ActionFilter;
 use crate::http::{HeaderMap, Method, StatusCode, header, header_pair};
+use crate::response::headers::HTML;
 use crate::response::{Body, Response};
 
 type Variation = Arc<dyn Fn(&Context) -> String + Send + Sync>;
@@ -174,9 +175,8 @@ struct Head {
     headers: Vec<(String, String)>,
     /// If the content is data as JSON, the format that it has been given.
     data: Option<(Option<String>,)>,
-    /// The headers as they are sent, if they are the same for every visitor.
-    #[serde(skip)]
-    parsed: OnceLock<HeaderMap>,
+    /// Whether it has the `Content-Type` of a page, which `headers` then leaves out.
+    is_page: bool,
 }
 
 impl Page {
@@ -264,8 +264,10 @@ impl Page {
         let is_common = status == StatusCode::OK
             && !headers.contains_key(header::SET_COOKIE)
             && !headers.get_all(header::CACHE_CONTROL).any(is_private);
+        let is_page = data.is_none() && headers.get_all(header::CONTENT_TYPE).eq([&HTML]);
         let headers = headers
             .iter()
+            .filter(|it| !is_page || it.0 != header::CONTENT_TYPE)
             .map(|(name, value)| {
                 (
                     name.to_string(),
@@ -278,7 +280,7 @@ impl Page {
             about: Head {
                 headers,
                 data,
-                parsed: OnceLock::new(),
+                is_page,
             },
             content,
         };
@@ -309,18 +311,12 @@ async fn respond(cx: &Context, kept: &Kept<Head>) -> Result<Response> {
             body: Body::Data(serde_json::from_slice(&content)?, format.clone()),
             ..Response::default()
         },
+        None if kept.about.is_page => Response::typed(&HTML, content),
         None => Response::raw(content),
     };
-    if let Some(headers) = kept.about.parsed.get() {
-        response.headers = headers.clone();
-        return Ok(response);
-    }
     for (name, value) in &kept.about.headers {
         let (name, value) = header_pair(name, &Box::pin(kept.notes.fill(cx, value)).await?)?;
         response.headers.append(name, value);
-    }
-    if kept.notes.parts.is_empty() {
-        kept.about.parsed.get_or_init(|| response.headers.clone());
     }
     Ok(response)
 }

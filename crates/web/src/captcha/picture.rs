@@ -132,6 +132,9 @@ impl Challenge for LetterChallenge {
         png::Encoder::new(&mut image, width.try_into()?, HEIGHT as u32)
             .write_header()?
             .write_image_data(&canvas.pixels)?;
-        Ok((answer, Response::typed("image/png", image)))
+        Ok((
+            answer,
+            Response::typed(&crate::http::HeaderValue::from_static("image/png"), image),
+        ))
     }
 }

@@ -81,7 +81,7 @@ pub(crate) async fn run(cx: &Context, mut route: Route<'static>) -> Result<Respo
     cx.state(|state| {
         state.route_run.get_or_insert_with(|| endpoint.clone());
         state.endpoint = Some(endpoint.clone());
-        *Arc::make_mut(&mut state.params) = route.params;
+        state.params = (!route.params.is_empty()).then(|| Arc::new(route.params));
     });
 
     let mounted = &endpoint.controller;

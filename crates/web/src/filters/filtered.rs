@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use compact_str::CompactString;
 use parking_lot::Mutex;
 use yiron_core::__private::{AnyBehavior, IntoBehavior};
 use yiron_core::Result;
@@ -67,7 +68,7 @@ impl Filtered {
         if event.is_cancelled() || event.response.is_some() || !self.applies(event.action()) {
             return Ok(());
         }
-        let (cx, action) = (event.cx.clone(), event.action().to_owned());
+        let (cx, action) = (event.cx.clone(), CompactString::new(event.action()));
         event.response = self.filter.before_action(&cx, &action).await?;
         if event.response.is_some() {
             event.cancel();
@@ -80,7 +81,7 @@ impl Filtered {
         if !self.applies(event.action()) {
             return Ok(());
         }
-        let (cx, action) = (event.cx.clone(), event.action().to_owned());
+        let (cx, action) = (event.cx.clone(), CompactString::new(event.action()));
         self.filter
             .after_action(&cx, &action, &mut event.response)
             .await

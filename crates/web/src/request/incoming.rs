@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::net::IpAddr;
+use std::sync::LazyLock;
 
 use actix_web::HttpRequest;
 use actix_web::dev::Payload;
@@ -13,7 +14,7 @@ use super::body::Body;
 use super::nested::{Nested, pairs};
 use super::settings::RequestSettings;
 use super::{Accepted, is_host};
-use crate::http::{Bytes, Cookie, HeaderMap, Method, Uri, header};
+use crate::http::{Bytes, Cookie, HeaderMap, HeaderName, Method, Uri, header};
 
 /// A request, with its body read.
 pub struct Request {
@@ -24,7 +25,7 @@ pub struct Request {
     client_ip: Option<IpAddr>,
     host_info: String,
     query: Map<String, Value>,
-    body: Body,
+    body: Option<Box<Body>>,
     /// The path without the prefix of a language, if it has one.
     pub(crate) routed_path: Option<String>,
     /// The query parameters that hold secrets.
@@ -71,7 +72,7 @@ impl Request {
             client_ip: forwarded.ip.or(peer),
             host_info,
             query: Map::new(),
-            body: Body::default(),
+            body: None,
             routed_path: None,
             hidden: Default::default(),
         }
@@ -94,11 +95,25 @@ impl Request {
                 .unwrap_or("http://localhost")
                 .to_ascii_lowercase(),
             query: Map::new(),
-            body: Body::default(),
+            body: None,
             routed_path: None,
             hidden: Default::default(),
             uri,
         }
+    }
+
+    /// Whether [`read`](Self::read) has anything to do.
+    pub(crate) fn has_input(&self) -> bool {
+        !self.query_string().is_empty() || self.has_body()
+    }
+
+    fn has_body(&self) -> bool {
+        !matches!(self.method, Method::GET | Method::HEAD)
+    }
+
+    fn read_body(&self) -> &Body {
+        static EMPTY: LazyLock<Body> = LazyLock::new(Body::default);
+        self.body.as_deref().unwrap_or_else(|| &EMPTY)
     }
 
     pub(crate) async fn read(
@@ -109,14 +124,15 @@ impl Request {
         if !self.query_string().is_empty() {
             self.query = Nested::parse(self.query_string(), settings.limits)?.finish();
         }
-        if !matches!(self.method, Method::GET | Method::HEAD) {
-            self.body = Box::pin(Body::read(&self.headers, payload, settings)).await?;
+        if self.has_body() {
+            self.body = Some(Box::new(
+                Box::pin(Body::read(&self.headers, payload, settings)).await?,
+            ));
         }
         // Only a POST can pose as another method, and only as one that CSRF checks also cover.
         if self.method == Method::POST && !settings.method_param.is_empty() {
             let named = self
-                .body
-                .posted
+                .post()
                 .get(&settings.method_param)
                 .and_then(Value::as_str);
             let named = named
@@ -186,12 +202,12 @@ impl Request {
 
     /// The values and files of a form or a JSON body. An empty table for any other request.
     pub(crate) fn post(&self) -> &Posted {
-        &self.body.posted
+        &self.read_body().posted
     }
 
     /// The body as it was sent. Empty for a multipart form.
     pub fn body(&self) -> &Bytes {
-        &self.body.raw
+        &self.read_body().raw
     }
 
     /// The first file uploaded under `field`.
@@ -266,7 +282,10 @@ impl Request {
 
     /// Whether `X-Requested-With` says `XMLHttpRequest`.
     pub fn is_ajax(&self) -> bool {
-        self.header("x-requested-with") == Some("XMLHttpRequest")
+        static NAME: HeaderName = HeaderName::from_static("x-requested-with");
+        self.headers
+            .get(&NAME)
+            .is_some_and(|it| it == "XMLHttpRequest")
     }
 
     /// The items of `Accept`, most wanted first.

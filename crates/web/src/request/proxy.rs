@@ -159,7 +159,7 @@ fn address(text: &str) -> Option<IpAddr> {
 /// Whether `text` is a host with an optional port, and nothing that would change a URL around it.
 pub(crate) fn is_host(text: &str) -> bool {
     !text.is_empty()
-        && text
-            .bytes()
-            .all(|c| c.is_ascii_alphanumeric() || b"-._:[]".contains(&c))
+        && text.bytes().all(|c| {
+            c.is_ascii_alphanumeric() || matches!(c, b'-' | b'.' | b'_' | b':' | b'[' | b']')
+        })
 }

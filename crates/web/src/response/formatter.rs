@@ -48,16 +48,3 @@ impl ResponseFormatter for RawResponseFormatter {
         }
     }
 }
-
-/// `content` with a `Content-Type` that says UTF-8.
-pub(super) fn utf8(content_type: &str, content: impl Into<crate::http::Bytes>) -> Result<Response> {
-    if content_type == "application/json" {
-        return Ok(Response::typed("application/json; charset=UTF-8", content));
-    }
-    let charset = if content_type.contains("charset") {
-        ""
-    } else {
-        "; charset=UTF-8"
-    };
-    Response::raw(content).with_header("content-type", &[content_type, charset].concat())
-}

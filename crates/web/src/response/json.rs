@@ -6,16 +6,17 @@ use serde_json::ser::{PrettyFormatter, Serializer};
 use yiron_core::__private::Component;
 use yiron_core::{Error, Result};
 
-use super::formatter::utf8;
+use super::headers::{ContentType, JSON};
 use super::{Response, ResponseFormatter};
 use crate::Context;
+use crate::http::HeaderValue;
 
 /// The format `json`.
 #[derive(Component)]
 #[component(implements(ResponseFormatter))]
 pub struct JsonResponseFormatter {
-    #[config(default = "application/json")]
-    content_type: String,
+    #[config(default = ContentType(JSON.clone()))]
+    content_type: ContentType,
     #[config(default)]
     pretty_print: bool,
 }
@@ -31,7 +32,7 @@ impl ResponseFormatter for JsonResponseFormatter {
         } else {
             serde_json::to_writer(&mut content, data)?;
         }
-        utf8(&self.content_type, content)
+        Ok(Response::typed(&self.content_type.0, content))
     }
 }
 
@@ -65,10 +66,10 @@ impl ResponseFormatter for JsonpResponseFormatter {
                     self.callback_param
                 ))
             })?;
-        utf8(
-            "application/javascript",
+        Ok(Response::typed(
+            &HeaderValue::from_static("application/javascript; charset=UTF-8"),
             format!("{callback}({});", inert(&data.to_string())),
-        )
+        ))
     }
 }
 

@@ -3,6 +3,7 @@
 mod convert;
 mod events;
 mod formatter;
+pub(crate) mod headers;
 mod json;
 mod outgoing;
 pub(crate) mod sender;

@@ -14,6 +14,7 @@ use serde::Serialize;
 use serde_json::Value;
 use yiron_core::{Error, Result};
 
+use super::headers::{HTML, TEXT, roomy};
 use crate::http::{Bytes, HeaderMap, HeaderValue, StatusCode, header, header_pair};
 
 /// A status, headers, and content or the data to make it from. The default is an empty 200.
@@ -42,12 +43,12 @@ impl Default for Body {
 impl Response {
     /// A page. `markup` is sent as it is, so it must not hold a user's text unescaped.
     pub fn html(markup: impl Into<String>) -> Self {
-        Self::typed("text/html; charset=UTF-8", markup.into())
+        Self::typed(&HTML, markup.into())
     }
 
     /// Plain text.
     pub fn text(text: impl Into<String>) -> Self {
-        Self::typed("text/plain; charset=UTF-8", text.into())
+        Self::typed(&TEXT, text.into())
     }
 
     /// Bytes without a `Content-Type`.
@@ -118,12 +119,14 @@ impl Response {
             .with_header("location", &url.replace(' ', "%20"))
     }
 
-    pub(crate) fn typed(content_type: &'static str, content: impl Into<Bytes>) -> Self {
-        let mut response = Self::raw(content);
-        response
-            .headers
-            .insert(header::CONTENT_TYPE, HeaderValue::from_static(content_type));
-        response
+    pub(crate) fn typed(content_type: &HeaderValue, content: impl Into<Bytes>) -> Self {
+        let mut headers = roomy();
+        headers.insert(header::CONTENT_TYPE, content_type.clone());
+        Self {
+            status: StatusCode::OK,
+            headers,
+            body: Body::Content(content.into()),
+        }
     }
 
     /// Content with the type that a file of this name has.

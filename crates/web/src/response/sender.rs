@@ -1,6 +1,5 @@
 //! The `response` component.
 
-use std::collections::HashMap;
 use std::pin::Pin;
 use std::sync::Arc;
 use std::task::Poll;
@@ -15,6 +14,7 @@ use yiron_core::di::{Plan, Recipe};
 use yiron_core::events::Events;
 use yiron_core::{Error, Result};
 
+use super::headers::{spare, uncounted};
 use super::outgoing::Body;
 use super::{AfterPrepare, AfterSend, BeforeSend, Response, ResponseFormatter};
 use crate::Context;
@@ -23,7 +23,7 @@ use crate::http::{Bytes, HeaderMap, HeaderName, HeaderValue, header, header_pair
 /// Formats and sends responses. It is the component `response`.
 pub struct ResponseSender {
     pub(crate) format: Option<String>,
-    formatters: HashMap<String, Arc<dyn ResponseFormatter>>,
+    formatters: Vec<(String, Arc<dyn ResponseFormatter>)>,
     headers: Vec<(HeaderName, HeaderValue)>,
     events: Events,
 }
@@ -74,7 +74,7 @@ impl Component for ResponseSender {
         Recipe::new(
             parts,
             |(format, formatters, headers, events), scope| async move {
-                let formatters = formatters.make(&scope).await?.into_iter().collect();
+                let formatters = formatters.make(&scope).await?;
                 Ok(Self {
                     format,
                     formatters,
@@ -84,19 +84,6 @@ impl Component for ResponseSender {
             },
         )
     }
-}
-
-/// The same value in bytes that are never freed, so that the workers need not count their clones of it.
-fn uncounted(value: HeaderValue) -> HeaderValue {
-    static KEPT: parking_lot::Mutex<Vec<&[u8]>> = parking_lot::Mutex::new(Vec::new());
-    let mut kept = KEPT.lock();
-    let known = kept.iter().copied().find(|it| *it == value.as_bytes());
-    let bytes = known.unwrap_or_else(|| {
-        let bytes = &*value.as_bytes().to_vec().leak();
-        kept.push(bytes);
-        bytes
-    });
-    HeaderValue::from_maybe_shared(Bytes::from_static(bytes)).unwrap_or(value)
 }
 
 #[derive(Default)]
@@ -156,9 +143,10 @@ impl ResponseSender {
             (None, Value::String(text)) => return Ok(Response::text(text)),
             (None, _) => "json",
         };
-        let formatter = self.formatters.get(format);
+        let formatter = self.formatters.iter().find(|it| it.0 == format);
         formatter
             .ok_or_else(|| Error::internal(format!("there is no response format `{format}`")))?
+            .1
             .format(cx, data)
     }
 
@@ -195,14 +183,12 @@ impl ResponseSender {
             }
         };
         merge(&mut headers, cx.take_headers());
-        // The map of `sent` comes from a pool and has room already. Only a file's has something in it.
+        // The map of `sent` comes from actix's pool. Only a file's has something in it.
         let all = sent.headers_mut();
         if !all.is_empty() {
             merge(&mut headers, std::mem::take(all));
         }
-        headers
-            .into_iter()
-            .for_each(|(name, value)| all.append(name, value));
+        spare(std::mem::replace(all, headers));
         for (name, value) in &self.headers {
             if !all.contains_key(name) {
                 all.insert(name.clone(), value.clone());

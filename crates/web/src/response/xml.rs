@@ -5,7 +5,7 @@ use serde_json::Value;
 use yiron_core::__private::Component;
 use yiron_core::Result;
 
-use super::formatter::utf8;
+use super::headers::{ContentType, XML};
 use super::{Response, ResponseFormatter};
 use crate::Context;
 
@@ -13,8 +13,8 @@ use crate::Context;
 #[derive(Component)]
 #[component(implements(ResponseFormatter))]
 pub struct XmlResponseFormatter {
-    #[config(default = "application/xml")]
-    content_type: String,
+    #[config(default = ContentType(XML.clone()))]
+    content_type: ContentType,
     #[config(default = Tag("response".to_owned()))]
     root_tag: Tag,
     #[config(default = Tag("item".to_owned()))]
@@ -43,7 +43,7 @@ impl ResponseFormatter for XmlResponseFormatter {
             self.element(&mut xml, &self.root_tag.0, data);
             xml.push('\n');
         }
-        utf8(&self.content_type, xml)
+        Ok(Response::typed(&self.content_type.0, xml))
     }
 }
 

@@ -1,5 +1,6 @@
 //! One request from start to end.
 
+use std::borrow::Cow;
 use std::path::PathBuf;
 use std::pin::{Pin, pin};
 use std::sync::Arc;
@@ -215,9 +216,7 @@ impl Site {
             )
         };
         let mut read = Ok(());
-        if !request.query_string().is_empty()
-            || !matches!(*request.method(), Method::GET | Method::HEAD)
-        {
+        if request.has_input() {
             let translator =
                 i18n.translator(chosen.as_ref().map_or(app.language(), |it| &it.language));
             read = Box::pin(translator.scope(within(
@@ -339,9 +338,9 @@ impl Site {
                 .ok();
         }
         // In a file's name, `+` is a plus.
-        let path = path
-            .contains('.')
-            .then(|| crate::url::encoding::decode_path(&path.replace('+', "%2B")))??;
+        let path = path.contains('.').then(|| {
+            crate::url::encoding::decode_path(&path.replace('+', "%2B")).map(Cow::into_owned)
+        })??;
         if let Some(asset) = path
             .strip_prefix("assets/")
             .and_then(|it| self.0.assets.response(it))

@@ -1,5 +1,7 @@
 //! Percent-encoding of paths and queries, as PHP writes them, so that a Yii site keeps its URLs.
 
+use std::borrow::Cow;
+
 use percent_encoding::{
     AsciiSet, CONTROLS, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode,
 };
@@ -62,9 +64,9 @@ pub(crate) fn decode(text: &str) -> Option<String> {
 }
 
 /// Decodes a path, with [`INNER_SLASH`] for `%2F`. `None` if it is not UTF-8 or holds a NUL.
-pub(crate) fn decode_path(path: &str) -> Option<String> {
+pub(crate) fn decode_path(path: &str) -> Option<Cow<'_, str>> {
     if !path.bytes().any(|byte| matches!(byte, b'%' | b'+' | 0)) {
-        return Some(path.to_owned());
+        return Some(path.into());
     }
     let segments = path.split('/').map(|segment| {
         Some(
@@ -73,14 +75,14 @@ pub(crate) fn decode_path(path: &str) -> Option<String> {
                 .replace('/', "\0"),
         )
     });
-    Some(segments.collect::<Option<Vec<_>>>()?.join("/"))
+    Some(segments.collect::<Option<Vec<_>>>()?.join("/").into())
 }
 
 /// A segment of a decoded path as the value that it stands for.
-pub(crate) fn restore_slashes(segment: &str) -> String {
+pub(crate) fn restore_slashes(segment: &str) -> Cow<'_, str> {
     match segment.as_bytes().contains(&0) {
-        true => segment.replace(INNER_SLASH, "/"),
-        false => segment.to_owned(),
+        true => segment.replace(INNER_SLASH, "/").into(),
+        false => segment.into(),
     }
 }
 

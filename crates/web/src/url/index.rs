@@ -8,7 +8,7 @@ use aho_corasick::AhoCorasick;
 /// Files each rule under the rarest piece of fixed text that its input must contain.
 pub(super) struct Index {
     searcher: AhoCorasick,
-    /// The rules of each of the searcher's pieces.
+    /// The rules of each of the searcher's pieces, in order and with those of `always`.
     rules: Vec<Vec<usize>>,
     /// The rules without fixed text.
     always: Vec<usize>,
@@ -29,7 +29,11 @@ impl Index {
                 None => always.push(*position),
             }
         }
-        let (pieces, rules): (Vec<_>, Vec<_>) = filed.into_iter().unzip();
+        let (pieces, mut rules): (Vec<_>, Vec<_>) = filed.into_iter().unzip();
+        for own in &mut rules {
+            own.extend(&always);
+            own.sort_unstable();
+        }
         let mut builder = AhoCorasick::builder();
         // Inputs are short, and a DFA costs the same for each byte however many pieces it has.
         let searcher = builder
@@ -45,19 +49,23 @@ impl Index {
 
     /// The positions of the rules that may apply to `input`, in order.
     pub(super) fn candidates(&self, input: &str) -> Cow<'_, [usize]> {
-        let mut pieces: Vec<usize> = self
+        let mut pieces = self
             .searcher
             .find_overlapping_iter(input)
-            .map(|it| it.pattern().as_usize())
-            .collect();
-        if pieces.is_empty() {
+            .map(|it| it.pattern().as_usize());
+        let Some(first) = pieces.next() else {
             return Cow::Borrowed(&self.always);
+        };
+        let mut others: Vec<usize> = pieces.filter(|piece| *piece != first).collect();
+        let mut found = Cow::Borrowed(&self.rules[first][..]);
+        if !others.is_empty() {
+            others.sort_unstable();
+            others.dedup();
+            let all = found.to_mut();
+            all.extend(others.iter().flat_map(|piece| &self.rules[*piece]));
+            all.sort_unstable();
+            all.dedup();
         }
-        pieces.sort_unstable();
-        pieces.dedup();
-        let mut found = self.always.clone();
-        found.extend(pieces.iter().flat_map(|piece| &self.rules[*piece]));
-        found.sort_unstable();
-        found.into()
+        found
     }
 }

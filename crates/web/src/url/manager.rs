@@ -283,7 +283,7 @@ impl UrlManager {
     }
 
     /// The decoded path below the base URL, or `None` if the request is not this application's.
-    pub(crate) fn path_info(&self, path: &str) -> Result<Option<String>> {
+    pub(crate) fn path_info<'p>(&self, path: &'p str) -> Result<Option<Cow<'p, str>>> {
         let below = |prefix: &str| match path.strip_prefix(prefix)? {
             "" => Some(""),
             rest => rest.strip_prefix('/'),

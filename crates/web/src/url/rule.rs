@@ -42,7 +42,9 @@ impl UrlRequest<'_> {
     /// The decoded segments of the path. None for the home page.
     pub fn segments(&self) -> Vec<String> {
         let segments = self.path.split('/').filter(|_| !self.path.is_empty());
-        segments.map(restore_slashes).collect()
+        segments
+            .map(|it| restore_slashes(it).into_owned())
+            .collect()
     }
 }
 

@@ -1,5 +1,7 @@
 //! What actions, views and widgets add to the page as a whole.
 
+use std::sync::{Arc, LazyLock};
+
 use crate::cache::recording::{self, Notes};
 use indexmap::{IndexMap, IndexSet};
 use serde::{Deserialize, Serialize};
@@ -43,30 +45,33 @@ pub(crate) type Place = (Position, Rank, String);
 
 #[derive(Clone, Default)]
 pub(crate) struct Registered {
-    pub(super) params: tera::Map,
-    entries: IndexMap<Place, Html>,
-    bundles: IndexSet<String>,
+    /// Copied when they change, so that a render can cheaply keep them to go back to.
+    tables: Option<Arc<Tables>>,
     pub(crate) ids: u32,
     /// A layout runs last, but what it registers is only the default.
     pub(super) is_in_layout: bool,
     pub(super) next_layout: Option<Layout>,
 }
 
+#[derive(Clone, Default)]
+pub(super) struct Tables {
+    pub(super) params: tera::Map,
+    entries: IndexMap<Place, Html>,
+    bundles: IndexSet<String>,
+}
+
 impl Registered {
-    /// A copy. Most pages start with nothing, which is quicker to make than to clone.
-    pub(super) fn snapshot(&self) -> Self {
-        if !self.is_empty() || !self.bundles.is_empty() || self.next_layout.is_some() {
-            return self.clone();
-        }
-        Self {
-            ids: self.ids,
-            is_in_layout: self.is_in_layout,
-            ..Self::default()
-        }
+    fn tables(&self) -> &Tables {
+        static EMPTY: LazyLock<Tables> = LazyLock::new(Tables::default);
+        self.tables.as_deref().unwrap_or_else(|| &EMPTY)
+    }
+
+    pub(super) fn tables_mut(&mut self) -> &mut Tables {
+        Arc::make_mut(self.tables.get_or_insert_default())
     }
 
     pub(crate) fn is_empty(&self) -> bool {
-        self.params.is_empty() && self.entries.is_empty()
+        self.tables().params.is_empty() && self.tables().entries.is_empty()
     }
 }
 
@@ -116,20 +121,23 @@ impl Document<'_> {
         self.0.state(|state| {
             state
                 .registered
+                .tables_mut()
                 .params
                 .insert(name.to_owned().into(), value)
         });
         Ok(())
     }
 
-    pub(crate) fn params(&self) -> tera::Map {
+    /// `None` if there are none.
+    pub(crate) fn params(&self) -> Option<tera::Map> {
         let common = &self.0.site().0.view.params;
         self.0.state(|state| {
-            common
+            let own = &state.registered.tables().params;
+            let all = common
                 .iter()
-                .chain(&state.registered.params)
-                .map(|(name, value)| (name.clone(), value.clone()))
-                .collect()
+                .chain(own)
+                .map(|(name, value)| (name.clone(), value.clone()));
+            (!common.is_empty() || !own.is_empty()).then(|| all.collect())
         })
     }
 
@@ -158,8 +166,10 @@ impl Document<'_> {
         }
 
         self.0.state(|state| {
-            if !state.registered.is_in_layout || !state.registered.entries.contains_key(&place) {
-                state.registered.entries.insert(place, markup);
+            if !state.registered.is_in_layout
+                || !state.registered.tables().entries.contains_key(&place)
+            {
+                state.registered.tables_mut().entries.insert(place, markup);
             }
         });
     }
@@ -241,8 +251,13 @@ impl Document<'_> {
     /// Adds the files of an asset bundle, after those of the bundles that it depends on.
     pub fn register_bundle(&self, name: &str) {
         if in_fragment(|notes| notes.bundles.insert(name.to_owned())).is_none() {
-            self.0
-                .state(|state| state.registered.bundles.insert(name.to_owned()));
+            self.0.state(|state| {
+                state
+                    .registered
+                    .tables_mut()
+                    .bundles
+                    .insert(name.to_owned())
+            });
         }
     }
 
@@ -251,15 +266,19 @@ impl Document<'_> {
         let must_wait =
             recording::current(|notes| notes.fragment.is_none() && notes.has_views()) == Some(true);
         if !must_wait
-            && self
-                .0
-                .state(|it| it.registered.entries.is_empty() && it.registered.bundles.is_empty())
+            && self.0.state(|it| {
+                it.registered.tables().entries.is_empty()
+                    && it.registered.tables().bundles.is_empty()
+            })
         {
             return Ok(page);
         }
-        let (entries, bundles) = self
-            .0
-            .state(|it| (it.registered.entries.clone(), it.registered.bundles.clone()));
+        let (entries, bundles) = self.0.state(|it| {
+            (
+                it.registered.tables().entries.clone(),
+                it.registered.tables().bundles.clone(),
+            )
+        });
         if must_wait {
             let entries = entries
                 .into_iter()
@@ -268,7 +287,8 @@ impl Document<'_> {
             recording::current(|notes| {
                 (notes.entries, notes.bundles, notes.is_incomplete) = (entries, bundles, true)
             });
-            self.0.state(|state| state.registered.entries.clear());
+            self.0
+                .state(|state| state.registered.tables_mut().entries.clear());
             return Ok(page);
         }
         let mut all = self.0.site().0.assets.tags(&bundles)?;

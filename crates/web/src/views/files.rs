@@ -163,8 +163,8 @@ impl Source {
                 (Some("render" | "render_dynamic"), Some(folder)) if !is_relative_to_module => {
                     Some(
                         Template {
-                            module: folder.to_owned(),
-                            name: self.name.clone(),
+                            module: folder.into(),
+                            name: self.name.as_str().into(),
                         }
                         .resolve(name, folder),
                     )

@@ -30,7 +30,7 @@ pub(super) struct Folder {
     views: PathBuf,
     layouts: PathBuf,
     /// By the name of the theme, which is empty for none.
-    variants: HashMap<String, Variant>,
+    variants: HashMap<String, Variant, ahash::RandomState>,
 }
 
 struct Variant {
@@ -69,7 +69,7 @@ impl Folder {
         let mut folder = Self {
             views: views.to_owned(),
             layouts: layouts.to_owned(),
-            variants: HashMap::new(),
+            variants: HashMap::default(),
         };
         let mut all = Vec::new();
         for (name, theme) in [(String::new(), Theme::default())]

@@ -11,6 +11,7 @@ use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use compact_str::CompactString;
 use futures_util::FutureExt;
 use futures_util::future::{BoxFuture, try_join_all};
 use tera::{Tera, Value};
@@ -27,11 +28,16 @@ pub(super) const MAX_DEPTH: usize = 16;
 const MAX_PASSES: usize = 8;
 
 pub(crate) struct Frame {
-    pub(super) cx: Context,
+    cx: Context,
     /// The engine of each folder, so that a debug build looks at its files once.
-    engines: Vec<(String, Arc<Tera>)>,
+    engines: Vec<(CompactString, Arc<Tera>)>,
     /// The templates being rendered, outermost first.
     open: Vec<Template>,
+    asked: Option<Box<Asked>>,
+}
+
+#[derive(Default)]
+struct Asked {
     answers: BTreeMap<String, Value>,
     questions: BTreeMap<String, BoxFuture<'static, Result<Value>>>,
 }
@@ -54,10 +60,11 @@ where
     F: Future<Output = Result<Value>> + Send + 'static,
 {
     let (cx, answer, is_open) = with_frame(|frame| {
+        let asked = frame.asked.get_or_insert_default();
         (
             frame.cx.clone(),
-            frame.answers.get(&question).cloned(),
-            frame.questions.contains_key(&question),
+            asked.answers.get(&question).cloned(),
+            asked.questions.contains_key(&question),
         )
     })?;
     if answer.is_some() || is_open {
@@ -65,9 +72,12 @@ where
     }
     let mut finding = find(cx).boxed();
     let answer = (&mut finding).now_or_never().transpose()?;
-    with_frame(|frame| match &answer {
-        Some(answer) => drop(frame.answers.insert(question, answer.clone())),
-        None => drop(frame.questions.insert(question, finding)),
+    with_frame(|frame| {
+        let asked = frame.asked.get_or_insert_default();
+        match &answer {
+            Some(answer) => drop(asked.answers.insert(question, answer.clone())),
+            None => drop(asked.questions.insert(question, finding)),
+        }
     })?;
     Ok(answer.unwrap_or(stand_in))
 }
@@ -84,18 +94,18 @@ impl Frame {
         template: Template,
         mut variables: tera::Context,
     ) -> Result<String> {
-        let registered = self.cx.state(|state| state.registered.snapshot());
+        let registered = self.cx.state(|state| state.registered.clone());
         for _ in 0..MAX_PASSES {
             let output = self.enter(|cx| render(cx, template.clone(), &mut variables));
             // An error may be only a stand-in's fault.
-            if self.questions.is_empty() {
+            let Some(asked) = self.asked.as_mut().filter(|it| !it.questions.is_empty()) else {
                 return output;
-            }
+            };
             self.cx
                 .state(|state| state.registered.clone_from(&registered));
             let (questions, findings): (Vec<_>, Vec<_>) =
-                std::mem::take(&mut self.questions).into_iter().unzip();
-            self.answers.extend(
+                std::mem::take(&mut asked.questions).into_iter().unzip();
+            asked.answers.extend(
                 questions
                     .into_iter()
                     .zip(Box::pin(try_join_all(findings)).await?),
@@ -116,7 +126,7 @@ impl Frame {
             folder,
             &self.cx.theme().unwrap_or_default(),
         )?;
-        self.engines.push((folder.to_owned(), tera.clone()));
+        self.engines.push((folder.into(), tera.clone()));
         Ok(tera)
     }
 
@@ -137,13 +147,11 @@ impl Frame {
     }
 
     pub(crate) fn new(cx: &Context) -> Self {
-        let (engines, open, answers, questions) = Default::default();
         Self {
             cx: cx.clone(),
-            engines,
-            open,
-            answers,
-            questions,
+            engines: Vec::new(),
+            open: Vec::new(),
+            asked: None,
         }
     }
 }
@@ -154,7 +162,7 @@ pub(super) fn current_folder() -> Result<String> {
         frame
             .open
             .last()
-            .map(|it| it.module.clone())
+            .map(|it| it.module.to_string())
             .unwrap_or_default()
     })
 }
@@ -184,7 +192,7 @@ pub(super) fn inner(view: &str) -> Result<Template> {
 fn render(cx: &Context, template: Template, variables: &mut tera::Context) -> Result<String> {
     let (app, templates) = (cx.app(), &cx.site().0.templates);
     let template = templates.locate(template).map_err(Error::internal)?;
-    let tera = with_frame(|frame| frame.engine(&template.module))??;
+
     let language = cx
         .state(|state| state.language.clone())
         .filter(|it| it != app.language());
@@ -193,13 +201,17 @@ fn render(cx: &Context, template: Template, variables: &mut tera::Context) -> Re
     {
         variables.insert_value("app", super::functions::app_variable(app, &language));
     }
-    with_frame(|frame| frame.open.push(template.clone()))?;
+    let tera = with_frame(|frame| {
+        frame
+            .engine(&template.module)
+            .inspect(|_| frame.open.push(template.clone()))
+    })??;
     let start = tracing::enabled!(target: "yiron::view", tracing::Level::DEBUG)
         .then(std::time::Instant::now);
     let output = tera.render(&template.name, variables);
     if let Some(start) = start {
         let elapsed_ms = yiron_core::__private::millis_since(start);
-        tracing::debug!(target: "yiron::view", module = template.module, elapsed_ms, "{}", template.name);
+        tracing::debug!(target: "yiron::view", module = &*template.module, elapsed_ms, "{}", template.name);
     }
     with_frame(|frame| frame.open.pop())?;
     if output.is_err()

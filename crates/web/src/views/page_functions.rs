@@ -57,13 +57,19 @@ fn set_view(arguments: &Kwargs) -> Result<Value> {
     let entries = arguments
         .iter()
         .map(|(name, value)| (name.clone(), value.clone()));
-    context()?.state(|state| state.registered.params.extend(entries));
+    context()?.state(|state| state.registered.tables_mut().params.extend(entries));
     nothing(())
 }
 
 fn set_block(content: &Value, arguments: &Kwargs) -> Result<Value> {
     let name: String = only(arguments, &["name"])?.must_get("name")?;
-    nothing(context()?.state(|state| state.registered.params.insert(name.into(), content.clone())))
+    nothing(context()?.state(|state| {
+        state
+            .registered
+            .tables_mut()
+            .params
+            .insert(name.into(), content.clone())
+    }))
 }
 
 fn set_layout(arguments: &Kwargs) -> Result<Value> {

@@ -6,6 +6,7 @@ use super::frame::{Frame, MAX_DEPTH};
 use super::templates::{Layout, Template};
 use super::{AfterRender, BeforeRender, BeginPage, EndPage, ViewData, ViewName};
 use crate::Context;
+use crate::context::State;
 use crate::html::Html;
 use crate::response::Response;
 
@@ -58,13 +59,12 @@ impl Context {
 
     /// The theme of this request.
     pub fn theme(&self) -> Option<String> {
-        let default = || {
-            Some(self.site().0.templates.default_theme())
-                .filter(|it| !it.is_empty())
-                .map(str::to_owned)
-        };
-        self.state(|state| state.theme.clone())
-            .unwrap_or_else(default)
+        self.state(|state| self.theme_in(state).map(str::to_owned))
+    }
+
+    pub(crate) fn theme_in<'a>(&'a self, state: &'a State) -> Option<&'a str> {
+        let default = || Some(self.site().0.templates.default_theme()).filter(|it| !it.is_empty());
+        state.theme.as_ref().map_or_else(default, Option::as_deref)
     }
 
     /// Chooses one of `view.themes` for this request, or none. Any other name is a 400.
@@ -100,7 +100,7 @@ async fn page(cx: &Context, view: ViewName, data: ViewData, extent: Extent) -> R
     }
     cx.state(|state| (state.registered.is_in_layout, state.registered.next_layout) = (false, None));
     let is_xml = template.name.ends_with(".xml");
-    let mut output = with_events(&mut frame, template, data).await?;
+    let mut output = with_events(cx, &mut frame, template, data).await?;
     if extent == Extent::View {
         return Ok(response(cx, output.into(), is_xml));
     }
@@ -122,6 +122,7 @@ async fn page(cx: &Context, view: ViewName, data: ViewData, extent: Extent) -> R
         }
         cx.state(|state| state.registered.is_in_layout = true);
         output = with_events(
+            cx,
             &mut frame,
             template,
             ViewData::new().with_value("content", output.into_value()),
@@ -145,7 +146,7 @@ async fn page(cx: &Context, view: ViewName, data: ViewData, extent: Extent) -> R
 fn response(cx: &Context, output: String, is_xml: bool) -> Response {
     let response = match is_xml {
         true => Response::typed(
-            "application/xml; charset=UTF-8",
+            &crate::response::headers::XML,
             output.replace(crate::response::is_unfit_for_xml, "\u{fffd}"),
         ),
         false => Response::html(output),
@@ -160,13 +161,17 @@ fn response(cx: &Context, output: String, is_xml: bool) -> Response {
     }
 }
 
-async fn with_events(frame: &mut Frame, template: Template, mut data: ViewData) -> Result<Html> {
-    let cx = frame.cx.clone();
+async fn with_events(
+    cx: &Context,
+    frame: &mut Frame,
+    template: Template,
+    mut data: ViewData,
+) -> Result<Html> {
     let events = cx.site().0.view.events();
     if events.has_handlers::<BeforeRender>() {
         let event = Box::pin(events.trigger(BeforeRender {
             cx: cx.clone(),
-            template: template.name.clone(),
+            template: template.name.to_string(),
             data,
         }))
         .await?;
@@ -175,15 +180,16 @@ async fn with_events(frame: &mut Frame, template: Template, mut data: ViewData) 
         }
         data = event.into_inner().data;
     }
-    let mut variables = data.into_variables(&cx)?;
+    let mut variables = data.into_variables(cx)?;
     // The engine has an empty one.
-    let params = cx.view().params();
-    if !params.is_empty() && !variables.contains_key("view") {
+    if let Some(params) = cx.view().params()
+        && !variables.contains_key("view")
+    {
         variables.insert_value("view", params.into());
     }
     let name = events
         .has_handlers::<AfterRender>()
-        .then(|| template.name.clone());
+        .then(|| template.name.to_string());
     let output = Html::raw(frame.settle(template, variables).await?);
     let Some(name) = name else {
         return Ok(output);

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
+use compact_str::CompactString;
 use parking_lot::Mutex;
 use tera::Tera;
 use yiron_core::aliases::Aliases;
@@ -15,7 +16,6 @@ use yiron_core::{Error, Result};
 
 use super::folders::{Folder, Setup};
 use crate::controllers::table::Mounted;
-use crate::url::rules::join;
 
 /// Every template of the application. No name leads to any other file.
 #[derive(Default)]
@@ -29,14 +29,14 @@ struct Loaded {
     aliases: Aliases,
     /// By the unique id of the module, or for one of `view.paths` by `@` and its number.
     folders: HashMap<String, Folder, ahash::RandomState>,
-    layouts: HashMap<String, Layout>,
+    layouts: HashMap<String, Layout, ahash::RandomState>,
 }
 
 /// A template: the unique id of its module and its name there, or a name that starts with an alias.
 #[derive(Clone, PartialEq, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Template {
-    pub(crate) module: String,
-    pub(crate) name: String,
+    pub(crate) module: CompactString,
+    pub(crate) name: CompactString,
 }
 
 /// The layout that a controller or a module chose: one, or none.
@@ -44,43 +44,39 @@ pub(crate) struct Template {
 pub(crate) struct Layout(pub(super) Option<Template>);
 
 impl Template {
-    /// `//name` is the application's, `/name` the module's, and any other without an alias is beside `self`.
-    pub(super) fn resolve(&self, name: &str, module: &str) -> Self {
-        let (module, name) = match name.strip_prefix('/') {
-            Some(name) if name.starts_with('/') => ("", join("", &name[1..])),
-            Some(name) => (module, name.to_owned()),
-            None if name.starts_with('@') => ("", name.to_owned()),
-            None => (
-                self.module.as_str(),
-                join(self.name.rsplit_once('/').map_or("", |it| it.0), name),
-            ),
+    /// `//name` is the application's, `/name` is `module`'s, and any other without an alias is in `folder` of `owner`.
+    fn of(name: &str, module: &str, [owner, folder]: [&str; 2]) -> Self {
+        let (module, folder, name) = match name.strip_prefix('/') {
+            Some(name) if name.starts_with('/') => ("", "", name.trim_matches('/')),
+            Some(name) => (module, "", name),
+            None if name.starts_with('@') => ("", "", name),
+            None => (owner, folder, name.trim_end_matches('/')),
         };
-        let extension = if name.ends_with(".html") || name.ends_with(".xml") {
-            ""
-        } else {
-            ".html"
-        };
-        Self {
-            module: module.to_owned(),
-            name: name + extension,
+        let mut path = CompactString::new(folder);
+        if !folder.is_empty() && !name.is_empty() {
+            path.push('/');
         }
+        path.push_str(name);
+        if !name.ends_with(".html") && !name.ends_with(".xml") {
+            path.push_str(".html");
+        }
+        Self {
+            module: module.into(),
+            name: path,
+        }
+    }
+
+    /// The template that this one means by `name`.
+    pub(super) fn resolve(&self, name: &str, module: &str) -> Self {
+        let folder = self.name.rsplit_once('/').map_or("", |it| it.0);
+        Self::of(name, module, [&self.module, folder])
     }
 
     /// The view `name` of a controller, or of the application.
     pub(crate) fn view(controller: Option<&Mounted>, name: &str) -> Self {
         let (module, id) =
             controller.map_or(("", ""), |it| (it.module().unique_id(), it.id.as_str()));
-        if !id.is_empty() && !name.is_empty() && !name.contains(['/', '@', '.']) {
-            return Self {
-                module: module.to_owned(),
-                name: [id, "/", name, ".html"].concat(),
-            };
-        }
-        Self {
-            module: module.to_owned(),
-            name: [id, "/"].concat(),
-        }
-        .resolve(name, module)
+        Self::of(name, module, [module, id])
     }
 }
 
@@ -89,11 +85,7 @@ impl Layout {
     pub(super) fn of(module: &str, name: Option<&str>) -> Self {
         Self(name.map(|name| {
             let module = if name.starts_with('/') { "" } else { module };
-            Template {
-                module: module.to_owned(),
-                name: "layouts/".to_owned(),
-            }
-            .resolve(name.trim_start_matches('/'), module)
+            Template::of(name.trim_start_matches('/'), module, [module, "layouts"])
         }))
     }
 
@@ -131,7 +123,7 @@ impl Templates {
         let (setup, aliases) = (templates.setup.lock().clone(), app.aliases().clone());
         let (mut folders, mut layouts, modules) = (
             HashMap::default(),
-            HashMap::new(),
+            HashMap::default(),
             crate::plugin::all_modules(app),
         );
         let own = modules.iter().map(|it| {
@@ -209,8 +201,8 @@ impl Templates {
         let found = fitting
             .min_by_key(|(name, id)| (name.len(), *id))
             .map(|(name, id)| Template {
-                module: id.clone(),
-                name,
+                module: id.into(),
+                name: name.into(),
             });
         found.ok_or_else(|| {
             format!(
@@ -256,7 +248,7 @@ impl Templates {
                 .loaded
                 .get()?
                 .folders
-                .get(&module)?
+                .get(&*module)?
                 .missing(theme, &name, at),
             Err(why) => Some(Mistake::new(at, why)),
         }
@@ -277,15 +269,10 @@ impl Templates {
 
     /// The controller's layout, else the nearest module's, else the application's `main`.
     pub(super) fn layout(&self, controller: Option<&Mounted>) -> Option<Template> {
-        self.chosen_layout(controller).cloned().map_or_else(
-            || {
-                Some(Template {
-                    module: String::new(),
-                    name: "layouts/main.html".to_owned(),
-                })
-            },
-            |it| it.0,
-        )
+        self.chosen_layout(controller)
+            .cloned()
+            .unwrap_or_else(|| Layout::of("", Some("main")))
+            .0
     }
 
     pub(super) fn tera(

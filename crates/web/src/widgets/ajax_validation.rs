@@ -49,7 +49,7 @@ impl<'a> AjaxValidation<'a> {
     /// The messages by the name of their input, as JSON.
     pub fn response(self) -> Result<Response> {
         Ok(Response::typed(
-            "application/json; charset=UTF-8",
+            &crate::response::headers::JSON,
             serde_json::to_vec(&self.errors)?,
         ))
     }

@@ -20,7 +20,10 @@ widget! {
 
 impl Breadcrumbs {
     fn draw(self, call: &Call) -> Result<Html> {
-        let (cx, shared) = (call.cx(), Value::from(call.cx().view().params()));
+        let (cx, shared) = (
+            call.cx(),
+            Value::from(call.cx().view().params().unwrap_or_default()),
+        );
         let links = call
             .value("links")
             .or(shared.get_from_path("breadcrumbs"))

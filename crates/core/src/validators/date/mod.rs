@@ -5,12 +5,12 @@ mod pattern;
 
 use async_trait::async_trait;
 use chrono::{DateTime, FixedOffset, Local, NaiveDate, NaiveDateTime, NaiveTime, TimeZone, Utc};
-use chrono_tz::Tz;
 use serde_json::Value;
 
 use self::months::Months;
 use self::pattern::Pattern;
 use super::{Check, Validator};
+use crate::i18n::Zone;
 use crate::model::state::AnyModel;
 use crate::model::{Attribute, ValidationError};
 use crate::{Error, Result};
@@ -69,7 +69,7 @@ pub struct DateValidator {
 struct Reader<'a> {
     pattern: Pattern,
     months: &'a Months,
-    zone: Tz,
+    zone: Zone,
     timestamp_pattern: Option<Pattern>,
 }
 
@@ -133,7 +133,7 @@ impl DateValidator {
         self
     }
 
-    fn reader(&self, default_zone: Tz) -> Result<Reader<'_>, String> {
+    fn reader(&self, default_zone: Zone) -> Result<Reader<'_>, String> {
         let zone = |name: &String| {
             name.parse()
                 .map_err(|_| format!("there is no time zone `{name}`"))
@@ -274,7 +274,7 @@ impl Validator for DateValidator {
     }
 
     fn mistake(&self, _: &str, _: &[&str]) -> Option<String> {
-        let reader = match self.reader(Tz::UTC) {
+        let reader = match self.reader(Zone::UTC) {
             Ok(reader) => reader,
             Err(mistake) => return Some(mistake),
         };

@@ -6,6 +6,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use compact_str::CompactString;
 use parking_lot::Mutex;
 use regex::Regex;
 use regex_syntax::hir::{Class, Hir, HirKind};
@@ -55,10 +56,11 @@ enum Segment {
 /// An expression, with the position of each of its parameters and the number of that one's group.
 struct Groups(Arc<Regex>, Vec<(usize, usize)>);
 
-type Values = Vec<Option<String>>;
+type Values = Vec<Option<CompactString>>;
 
-fn value(text: &str) -> Option<String> {
-    (!text.is_empty()).then(|| restore_slashes(text))
+fn set(values: &mut Values, at: usize, text: &str) {
+    values.resize(values.len().max(at + 1), None);
+    values[at] = (!text.is_empty()).then(|| restore_slashes(text).into());
 }
 
 impl Groups {
@@ -80,7 +82,7 @@ impl Groups {
     fn read(&self, text: &str, values: &mut Values) -> Option<()> {
         let captures = self.0.captures(text)?;
         for &(at, group) in &self.1 {
-            values[at] = captures.get(group).and_then(|it| value(it.as_str()));
+            set(values, at, captures.get(group).map_or("", |it| it.as_str()));
         }
         Some(())
     }
@@ -142,23 +144,27 @@ impl Matcher {
 
     /// The value of each parameter in a decoded path.
     pub(super) fn read(&self, host_info: &str, path: &str) -> Option<Values> {
-        let mut values = vec![None; self.param_count];
+        let mut values = Values::new();
         let slash = if path.is_empty() { "" } else { "/" };
         match &self.shape {
             Shape::Segments(segments) => {
-                let parts = path.split('/').filter(|_| !path.is_empty());
-                let mut pairs = segments.iter().zip(parts.clone());
-                let differs = |(segment, part): (&Segment, &str)| matches!(segment, Segment::Text(text) if text != part);
-                if parts.count() != segments.len() || pairs.clone().any(differs) {
+                let count = slash.len() + path.bytes().filter(|byte| *byte == b'/').count();
+                if count != segments.len() {
                     return None;
                 }
-                pairs.try_for_each(|(segment, part)| match segment {
-                    Segment::Groups(groups) => groups.read(part, &mut values),
-                    Segment::Whole(regex, at) => {
-                        regex.is_match(part).then(|| values[*at] = value(part))
+                let mut rest = path;
+                for segment in segments {
+                    let end = rest.bytes().position(|byte| byte == b'/');
+                    let part;
+                    (part, rest) = end.map_or((rest, ""), |end| (&rest[..end], &rest[end + 1..]));
+                    match segment {
+                        Segment::Text(text) => (text == part).then_some(())?,
+                        Segment::Whole(regex, at) => {
+                            regex.is_match(part).then(|| set(&mut values, *at, part))?
+                        }
+                        Segment::Groups(groups) => groups.read(part, &mut values)?,
                     }
-                    Segment::Text(_) => Some(()),
-                })?;
+                }
             }
             Shape::Rest(fixed, groups) => {
                 groups.read([slash, path].concat().strip_prefix(fixed)?, &mut values)?
@@ -168,6 +174,7 @@ impl Matcher {
                 &mut values,
             )?,
         }
+        values.resize(self.param_count, None);
         Some(values)
     }
 }

@@ -6,6 +6,7 @@ mod syntax;
 
 use std::sync::Arc;
 
+use compact_str::CompactString;
 use regex::Regex;
 use serde_json::{Map, Value};
 
@@ -105,9 +106,7 @@ impl PatternRule {
         }
         let values = self.matcher.read(request.host_info, request.path)?;
         let mut route = Route::new(write(&self.route, |at| {
-            values[at]
-                .clone()
-                .or_else(|| self.params[at].default.clone())
+            values[at].as_deref().or(self.params[at].default.as_deref())
         })?);
         for (param, value) in self
             .params
@@ -116,16 +115,15 @@ impl PatternRule {
             .filter(|(param, _)| !param.is_in_route)
         {
             let value = value
-                .map(Value::from)
+                .map(|it| Value::String(it.into()))
                 .or_else(|| self.defaults.get(&param.name).cloned());
             route
                 .params
                 .insert(param.name.clone(), value.unwrap_or_else(|| "".into()));
         }
-        route.params.extend(
-            self.constants()
-                .map(|(name, value)| (name.clone(), value.clone())),
-        );
+        for (name, value) in self.constants() {
+            route.params.insert(name.clone(), value.clone());
+        }
         Some(route)
     }
 
@@ -199,7 +197,7 @@ impl PatternRule {
                 let is_host_name = values[at]
                     .bytes()
                     .all(|c| c.is_ascii_alphanumeric() || b"-._".contains(&c));
-                is_host_name.then(|| values[at].clone())
+                is_host_name.then_some(values[at].as_str())
             })?),
             None => None,
         };
@@ -234,8 +232,11 @@ impl PatternRule {
             let read = self
                 .matcher
                 .read(&format!("{scheme}{host_info}"), &decode_path(&path)?)?;
-            let is_same = |((param, read), value): ((&Param, Option<String>), &String)| {
-                read.or_else(|| param.default.clone()).unwrap_or_default() == *value
+            let is_same = |((param, read), value): ((&Param, Option<CompactString>), &String)| {
+                read.as_deref()
+                    .or(param.default.as_deref())
+                    .unwrap_or_default()
+                    == value
             };
             if self.encode_params && !self.params.iter().zip(read).zip(values).all(is_same) {
                 return None;

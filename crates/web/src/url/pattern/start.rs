@@ -32,7 +32,7 @@ impl PatternRule {
             + 1;
         let start = |segment: &Vec<Piece>| {
             let is_whole = |at: usize| matches!(segment[..], [Piece::Param(own)] if own == at);
-            let route = write(&self.route, |at| is_whole(at).then(|| "<>".to_owned()));
+            let route = write(&self.route, |at| is_whole(at).then_some("<>"));
             let halves = route.as_ref().and_then(|route| route.split_once("<>"));
             PathStart {
                 expression: format!("^(?:{})$", expression(segment, &self.params)),

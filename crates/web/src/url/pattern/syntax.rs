@@ -136,12 +136,18 @@ pub(super) fn expression(pieces: &[Piece], params: &[Param]) -> String {
     pieces.iter().map(part).collect()
 }
 
-pub(super) fn write(pieces: &[Piece], value: impl Fn(usize) -> Option<String>) -> Option<String> {
-    let part = |piece: &Piece| match piece {
-        Piece::Text(text) => Some(text.clone()),
-        Piece::Param(at) => value(*at),
-    };
-    pieces.iter().map(part).collect()
+pub(super) fn write<'p>(
+    pieces: &'p [Piece],
+    value: impl Fn(usize) -> Option<&'p str>,
+) -> Option<String> {
+    let mut written = String::with_capacity(40);
+    for piece in pieces {
+        written.push_str(match piece {
+            Piece::Text(text) => text,
+            Piece::Param(at) => value(*at)?,
+        });
+    }
+    Some(written)
 }
 
 pub(super) fn texts<'p>(pieces: impl IntoIterator<Item = &'p Piece>) -> Vec<&'p str> {

@@ -238,6 +238,47 @@ async fn memory_and_files_stay_within_their_size() {
     }
 }
 
+#[tokio::test]
+async fn a_value_too_large_for_memory_still_ends_the_one_before_it() {
+    for (size, fitting) in [(100_000, 75_000), (32 << 20, 6 << 20)] {
+        let cache = cache(&format!(
+            "components.cache = {{ class = 'MemoryCache', max_size = {size} }}"
+        ))
+        .await;
+        for (length, kept) in [(fitting, Some(fitting)), (2 * fitting, None)] {
+            cache
+                .set("key", "x".repeat(length), Expiry::never())
+                .await
+                .unwrap();
+            assert_eq!(cache.get::<String>("key").await.map(|it| it.len()), kept);
+        }
+    }
+}
+
+#[tokio::test]
+async fn memory_that_is_full_of_once_popular_entries_makes_room_for_new_ones() {
+    let cache = cache("components.cache = { class = 'MemoryCache', max_size = 100000 }").await;
+    let misses = async |name: &str| {
+        let mut misses = 0;
+        for key in (0..40).map(|number| format!("{name}{number}")) {
+            if cache.get::<String>(&key).await.is_none() {
+                cache
+                    .set(&key, "x".repeat(1000), Expiry::never())
+                    .await
+                    .unwrap();
+                misses += 1;
+            }
+        }
+        misses
+    };
+    for name in ["a", "b", "c"] {
+        for _ in 0..10 {
+            misses(name).await;
+        }
+        assert_eq!(misses(name).await, 0, "{name}");
+    }
+}
+
 #[test]
 fn any_bytes_in_a_store_are_a_miss_or_a_value() {
     crate::seeded::check(
@@ -274,7 +315,7 @@ async fn a_value_that_is_kept_decoded_ends_with_its_entry_or_its_tag() {
     on_every_store(async |cache, _, _| {
         let expiry = Expiry::never().tag("posts");
         let read = async || match cache
-            .lookup_shared("key", &expiry, |it| Some(it.to_vec()))
+            .lookup_shared("value:key", &expiry, |it| Some(it.to_vec()))
             .await
         {
             Lookup::Hit(value) => Some(value[0]),

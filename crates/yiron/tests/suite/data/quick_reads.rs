@@ -8,7 +8,7 @@ use yiron::orm::prelude::*;
 use yiron::orm::sea_orm::DbBackend;
 use yiron::prelude::WithMigrations;
 
-use super::database::{Running, saved, start, tables};
+use super::database::{Running, queries, saved, start, tables};
 use sample::{Column, Sample};
 
 mod sample {
@@ -195,4 +195,64 @@ async fn reads_without_end_and_abandoned_ones_leave_a_connection_for_writes() {
     };
     tokio::join!(join_all((0..8).map(|_| read())), write);
     assert_eq!(Sample::find().count(&db).await.unwrap(), 5);
+}
+
+/// A condition that holds, after the server has spent a while on it.
+fn lengthy(db: &Db) -> Option<Expr> {
+    match db.get_database_backend() {
+        DbBackend::Postgres => Some(Expr::cust("pg_sleep(0.4) IS NOT NULL")),
+        DbBackend::MySql => Some(Expr::cust("SLEEP(0.4) = 0")),
+        _ => None,
+    }
+}
+
+#[tokio::test]
+async fn equal_counts_that_wait_for_a_connection_run_once() {
+    let (_app, db) = samples("components.db.pool_size = 1").await;
+    saved(&db, |it: &mut Sample| it.small = 1).await;
+    let count = |small: i16| Sample::find().filter(Column::Small.eq(small)).count(&db);
+    let (counts, runs) = queries(join_all([1, 2, 1, 2, 1].map(count))).await;
+    assert_eq!(
+        Vec::from_iter(counts.into_iter().flatten()),
+        [1, 0, 1, 0, 1]
+    );
+    assert_eq!(runs, if lengthy(&db).is_some() { 2 } else { 5 });
+}
+
+#[tokio::test]
+async fn a_count_that_is_abandoned_or_fails_leaves_the_others_their_own() {
+    let (_app, db) = samples("components.db.pool_size = 1").await;
+    saved(&db, |_: &mut Sample| {}).await;
+    if lengthy(&db).is_some() {
+        let busy = db.begin().await.unwrap();
+        let mut counts = [(); 3].map(|()| Box::pin(Sample::find().count(&db)));
+        assert!(counts.iter_mut().all(|it| it.now_or_never().is_none()));
+        let [first, others @ ..] = counts;
+        drop(first);
+        busy.rollback().await.unwrap();
+        assert_eq!(
+            Vec::from_iter(join_all(others).await.into_iter().flatten()),
+            [1, 1]
+        );
+    }
+    let wrong = || Sample::find().filter(Expr::cust("missing = 1")).count(&db);
+    for result in join_all([wrong(), wrong()]).await {
+        assert!(format!("{:?}", result.unwrap_err()).contains("missing"));
+    }
+}
+
+#[tokio::test]
+async fn a_count_never_takes_the_result_of_one_that_was_sent_before_a_commit() {
+    let (_app, db) = samples("").await;
+    saved(&db, |_: &mut Sample| {}).await;
+    let count = async || {
+        let query = Sample::find().filter(sea_orm::Condition::all().add_option(lengthy(&db)));
+        query.count(&db).await.unwrap()
+    };
+    let later = async {
+        tokio::time::sleep(std::time::Duration::from_millis(100)).await;
+        saved(&db, |_: &mut Sample| {}).await;
+        count().await
+    };
+    assert_eq!(tokio::join!(count(), later).1, 2);
 }

@@ -53,6 +53,80 @@ async fn nested_relations_take_one_query_each() {
 }
 
 #[tokio::test]
+async fn one_record_has_the_relations_that_a_list_has_and_postgresql_joins_them() {
+    let (_client, db) = start(builder()).await;
+    fill(&db, 2).await;
+    let [mut ann, mut bob] = Driver::find()
+        .order_by_asc(driver::Column::Id)
+        .all(&db)
+        .await
+        .unwrap()
+        .try_into()
+        .unwrap();
+    bob.link(&db, Driver::MENTOR, &mut ann).await.unwrap();
+    let newest = || Car::find().order_by_desc(car::Column::Id);
+    let nobody = |query: Query<Driver>| query.filter(Expr::cust("id < 0"));
+    // With the number of queries where it joins.
+    let cases = [
+        (newest().with(Car::OWNER).with(Car::MAKER), 1),
+        (newest().filter(Expr::cust("id = 1")).with(Car::OWNER), 1),
+        (newest().filter(Expr::cust("id < 0")).with(Car::OWNER), 1),
+        (newest().with(Car::OWNER.scope(nobody)), 1),
+        (newest().with(Car::OWNER).with(Car::OWNER.scope(nobody)), 1),
+        (
+            newest()
+                .with(Car::EXTRAS)
+                .with(Car::OWNER.with(Driver::MENTOR)),
+            3,
+        ),
+        (
+            newest().with(Car::OWNER.scope(|it| it.order_by_asc(driver::Column::Id).limit(1))),
+            2,
+        ),
+        (newest().offset(1).with(Car::OWNER), 2),
+    ];
+    let shown = |car: Option<Car>| {
+        car.map(|car| {
+            let owner = car.owner().map(|it| {
+                (
+                    json!(it),
+                    it.mentor().map(|it| json!(it)),
+                    it.is_new_record(),
+                )
+            });
+            (json!(car), owner)
+        })
+    };
+    for (query, joined) in cases {
+        let (listed, apart) = queries(query.clone().limit(1).all(&db)).await;
+        let (one, count) = queries(query.one(&db)).await;
+        assert_eq!(shown(one.unwrap()), shown(listed.unwrap().pop()));
+        let joins = db.get_database_backend() == sea_orm::DbBackend::Postgres;
+        assert_eq!(count, if joins { joined } else { apart });
+    }
+    let pupil = Driver::find_by_id(bob.id)
+        .with(Driver::MENTOR)
+        .with(Driver::LICENCE)
+        .one(&db)
+        .await
+        .unwrap()
+        .unwrap();
+    assert_eq!((&*pupil.name, &*pupil.mentor().unwrap().name), ("D1", "D0"));
+    assert_eq!(pupil.licence().unwrap().driver_id, bob.id);
+
+    let link = || {
+        CarExtra::find()
+            .filter(car_extra::Column::CarId.eq(1))
+            .with(CarExtra::CAR)
+            .one(&db)
+    };
+    let mut car = link().await.unwrap().unwrap().car().unwrap().clone();
+    car.is_scrapped = true;
+    assert!(car.save(&db).await.unwrap());
+    assert!(link().await.unwrap().unwrap().car().is_none());
+}
+
+#[tokio::test]
 async fn a_relation_keeps_to_the_default_scope_and_to_its_own() {
     let (_client, db) = start(builder()).await;
     fill(&db, 1).await;
