@@ -4,6 +4,7 @@ use std::fmt;
 use std::num::NonZeroU32;
 use std::sync::Arc;
 use std::time::Duration;
+use yiron_core::__private::BoxFuture;
 use yiron_core::cache::Cache;
 
 use async_trait::async_trait;
@@ -203,26 +204,28 @@ impl Db {
     }
 
     /// The result of a `SELECT COUNT(*)`.
-    pub(crate) async fn count(&self, statement: Statement) -> Result<i64, DbErr> {
-        let first =
-            |rows: Vec<QueryResult>| rows.first().map_or(Ok(0), |row| row.try_get_by_index(0));
-        let Shared {
-            pool,
-            replicas,
-            counts,
-            ..
-        } = &**self.shared;
-        if self.transaction.is_some() || (!replicas.is_empty() && !self.skips_replicas) {
-            return first(self.query_all_raw(statement).await?);
-        }
-        let shared = counts.share(statement, |lead| async move {
-            let _trace = Trace::of(&lead.statement);
-            first(
-                pool.select_noting(&lead.statement, &|| lead.close())
-                    .await?,
-            )
-        });
-        shared.await
+    pub(crate) fn count(&self, statement: Statement) -> BoxFuture<'_, Result<i64, DbErr>> {
+        Box::pin(async move {
+            let first =
+                |rows: Vec<QueryResult>| rows.first().map_or(Ok(0), |row| row.try_get_by_index(0));
+            let Shared {
+                pool,
+                replicas,
+                counts,
+                ..
+            } = &**self.shared;
+            if self.transaction.is_some() || (!replicas.is_empty() && !self.skips_replicas) {
+                return first(self.query_all_raw(statement).await?);
+            }
+            let shared = counts.share(statement, |lead| async move {
+                let _trace = Trace::of(&lead.statement);
+                first(
+                    pool.select_noting(&lead.statement, &|| lead.close())
+                        .await?,
+                )
+            });
+            shared.await
+        })
     }
 
     /// What `read` makes of each row, if this is an SQLite file and the statement is quick.

@@ -6,6 +6,7 @@ use std::sync::{Arc, Weak};
 use std::time::Duration;
 
 use sea_orm::{ConnectionTrait, DbBackend, Statement};
+use yiron_core::__private::BoxFuture;
 use yiron_core::mutex::{Lock, lock_file, retry};
 use yiron_core::security::hash_token;
 use yiron_core::{Error, Result};
@@ -39,48 +40,55 @@ impl Db {
     }
 
     /// The lock ends with its file or connection, so neither a crash nor a cancelled task leaks it.
-    pub(crate) async fn try_lock(&self, name: &str, patience: Duration) -> Result<Option<Lock>> {
-        let (pool, name) = (&self.shared.pool, &hash_token(name)[..32]);
-        let sql = match (pool.backend, &pool.file) {
-            (DbBackend::Postgres, _) => {
-                format!("SELECT 1 WHERE pg_try_advisory_lock({POSTGRES_KEY})")
-            }
-            // Waiting in the server serves those who wait in their order.
-            (DbBackend::MySql, _) => format!(
-                "SELECT 1 FROM DUAL WHERE GET_LOCK({MYSQL_KEY}, {}) = 1",
-                patience.as_secs().min(1)
-            ),
-            (_, Some(database)) => {
-                return lock_file(
-                    &PathBuf::from(format!("{}-{name}.lock", database.display())),
-                    patience,
-                )
-                .await;
-            }
-            (_, None) => {
-                let held = tokio::time::timeout(
-                    patience,
-                    self.shared.local_locks.named(name).lock_owned(),
-                )
-                .await;
-                return Ok(held.ok().map(|held| Lock::new(async move { drop(held) })));
-            }
-        };
-        let connection = pool.dedicated().await?;
-        let statement = Statement::from_sql_and_values(pool.backend, sql, [name.into()]);
-        let attempt = || async { Ok(connection.query_one_raw(statement.clone()).await?.map(drop)) };
-        let is_taken = retry(patience, attempt).await?.is_some();
-        let unlock = match pool.backend {
-            DbBackend::Postgres => format!("SELECT pg_advisory_unlock({POSTGRES_KEY})"),
-            _ => format!("SELECT RELEASE_LOCK({MYSQL_KEY})"),
-        };
-        let unlock = Statement::from_sql_and_values(pool.backend, unlock, [name.into()]);
-        // The server notices a closed connection only some time later.
-        let release = async move {
-            connection.query_one_raw(unlock).await.ok();
-            connection.close().await.ok();
-        };
-        Ok(is_taken.then(|| Lock::new(release)))
+    pub(crate) fn try_lock<'a>(
+        &'a self,
+        name: &'a str,
+        patience: Duration,
+    ) -> BoxFuture<'a, Result<Option<Lock>>> {
+        Box::pin(async move {
+            let (pool, name) = (&self.shared.pool, &hash_token(name)[..32]);
+            let sql = match (pool.backend, &pool.file) {
+                (DbBackend::Postgres, _) => {
+                    format!("SELECT 1 WHERE pg_try_advisory_lock({POSTGRES_KEY})")
+                }
+                // Waiting in the server serves those who wait in their order.
+                (DbBackend::MySql, _) => format!(
+                    "SELECT 1 FROM DUAL WHERE GET_LOCK({MYSQL_KEY}, {}) = 1",
+                    patience.as_secs().min(1)
+                ),
+                (_, Some(database)) => {
+                    return lock_file(
+                        &PathBuf::from(format!("{}-{name}.lock", database.display())),
+                        patience,
+                    )
+                    .await;
+                }
+                (_, None) => {
+                    let held = tokio::time::timeout(
+                        patience,
+                        self.shared.local_locks.named(name).lock_owned(),
+                    )
+                    .await;
+                    return Ok(held.ok().map(|held| Lock::new(async move { drop(held) })));
+                }
+            };
+            let connection = pool.dedicated().await?;
+            let statement = Statement::from_sql_and_values(pool.backend, sql, [name.into()]);
+            let attempt =
+                || async { Ok(connection.query_one_raw(statement.clone()).await?.map(drop)) };
+            let is_taken = retry(patience, attempt).await?.is_some();
+            let unlock = match pool.backend {
+                DbBackend::Postgres => format!("SELECT pg_advisory_unlock({POSTGRES_KEY})"),
+                _ => format!("SELECT RELEASE_LOCK({MYSQL_KEY})"),
+            };
+            let unlock = Statement::from_sql_and_values(pool.backend, unlock, [name.into()]);
+            // The server notices a closed connection only some time later.
+            let release = async move {
+                connection.query_one_raw(unlock).await.ok();
+                connection.close().await.ok();
+            };
+            Ok(is_taken.then(|| Lock::new(release)))
+        })
     }
 
     /// Takes the lock `name` until the outermost transaction ends. Outside one it does nothing.

@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicBool, AtomicI64, Ordering::Relaxed};
 use std::time::Duration;
 
 use sea_orm::{DbErr, RuntimeErr, sqlx};
+use yiron_core::__private::BoxFuture;
 use yiron_core::__private::{Outage, inventory, now_millis};
 
 /// How long work may take before the server is asked whether it is there, and how long the answer holds.
@@ -57,7 +58,7 @@ impl Watch {
                 tokio::time::sleep(pause).await;
             }
             // The server may go away later too, while this still waits for a connection.
-            while !Box::pin(self.finds_it_away(url)).await {
+            while !self.finds_it_away(url).await {
                 tokio::time::sleep(pause).await;
                 pause = LONGEST_PAUSE.min(pause * 2);
             }
@@ -78,12 +79,16 @@ impl Watch {
         self.known_at.store(now_millis(), Relaxed);
     }
 
-    async fn finds_it_away(&self, url: &str) -> bool {
-        let _turn = self.asking.lock().await;
-        if now_millis().abs_diff(self.known_at.load(Relaxed)) >= SUSPICIOUS_MILLIS.unsigned_abs() {
-            self.note(knock(url).await.is_err_and(|error| is_lost(&error)));
-        }
-        self.is_away.load(Relaxed)
+    fn finds_it_away<'a>(&'a self, url: &'a str) -> BoxFuture<'a, bool> {
+        Box::pin(async move {
+            let _turn = self.asking.lock().await;
+            if now_millis().abs_diff(self.known_at.load(Relaxed))
+                >= SUSPICIOUS_MILLIS.unsigned_abs()
+            {
+                self.note(knock(url).await.is_err_and(|error| is_lost(&error)));
+            }
+            self.is_away.load(Relaxed)
+        })
     }
 }
 

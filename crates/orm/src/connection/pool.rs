@@ -1,4 +1,7 @@
 //! The pool behind a [`Db`](super::Db), opened by the first query.
+//!
+//! What calls the drivers returns a boxed future. The body of an `async fn` is compiled again in each
+//! crate that awaits it, and the drivers' are large.
 
 use std::num::NonZeroU32;
 use std::path::PathBuf;
@@ -11,6 +14,7 @@ use sea_orm::{
     RuntimeErr, Statement,
 };
 use tokio::sync::OnceCell;
+use yiron_core::__private::BoxFuture;
 use yiron_core::check::{Mistake, Origin};
 use yiron_core::di::Plan;
 
@@ -113,7 +117,11 @@ impl Pool {
         if let Some(open) = self.connection.get() {
             return Ok(open);
         }
-        let open = || async {
+        self.first_open().await
+    }
+
+    fn first_open(&self) -> BoxFuture<'_, Result<&(DatabaseConnection, Arc<Reads>), DbErr>> {
+        let open = move || async move {
             let connection = self.connect().await?;
             let reads = match (self.backend, &self.file) {
                 // Options in the URL may change what a connection sees.
@@ -137,7 +145,7 @@ impl Pool {
             };
             Ok((connection, Arc::new(reads)))
         };
-        self.guard(self.connection.get_or_try_init(open)).await
+        Box::pin(self.guard(self.connection.get_or_try_init(open)))
     }
 
     pub(super) async fn connection(&self) -> Result<&DatabaseConnection, DbErr> {
@@ -163,93 +171,101 @@ impl Pool {
     }
 
     /// The rows of a SELECT. It is tried again on a connection that turns out to be dead.
-    pub(super) fn select(
-        &self,
-        statement: &Statement,
-    ) -> impl Future<Output = Result<Vec<QueryResult>, DbErr>> {
+    pub(super) fn select<'a>(
+        &'a self,
+        statement: &'a Statement,
+    ) -> BoxFuture<'a, Result<Vec<QueryResult>, DbErr>> {
         self.select_noting(statement, &|| ())
     }
 
     /// The same, calling `on_send` before each attempt and after any wait for a server's connection.
-    pub(super) async fn select_noting(
-        &self,
-        statement: &Statement,
-        on_send: &(dyn Fn() + Sync),
-    ) -> Result<Vec<QueryResult>, DbErr> {
-        let ((connection, reads), start) = (self.open().await?, std::time::Instant::now());
-        let attempts = async {
-            let mut left = self.size;
-            loop {
-                let result = match &**reads {
-                    #[cfg(feature = "mysql")]
-                    Reads::MySql(relay) => relay.select(statement, on_send).await,
-                    #[cfg(feature = "postgres")]
-                    Reads::Postgres(relay) => relay.select(statement, on_send).await,
-                    _ => {
-                        on_send();
-                        connection.query_all_raw(statement.clone()).await
+    pub(super) fn select_noting<'a>(
+        &'a self,
+        statement: &'a Statement,
+        on_send: &'a (dyn Fn() + Sync),
+    ) -> BoxFuture<'a, Result<Vec<QueryResult>, DbErr>> {
+        Box::pin(async move {
+            let ((connection, reads), start) = (self.open().await?, std::time::Instant::now());
+            let attempts = async {
+                let mut left = self.size;
+                loop {
+                    let result = match &**reads {
+                        #[cfg(feature = "mysql")]
+                        Reads::MySql(relay) => relay.select(statement, on_send).await,
+                        #[cfg(feature = "postgres")]
+                        Reads::Postgres(relay) => relay.select(statement, on_send).await,
+                        _ => {
+                            on_send();
+                            connection.query_all_raw(statement.clone()).await
+                        }
+                    };
+                    match result {
+                        Err(error)
+                            if is_outage(&error)
+                                && left > 0
+                                && start.elapsed() < self.timeout / 2 =>
+                        {
+                            left -= 1
+                        }
+                        result => return result,
                     }
-                };
-                match result {
-                    Err(error)
-                        if is_outage(&error) && left > 0 && start.elapsed() < self.timeout / 2 =>
-                    {
-                        left -= 1
-                    }
-                    result => return result,
                 }
-            }
-        };
-        self.guard(attempts).await
+            };
+            self.guard(attempts).await
+        })
     }
 
     /// One connection outside the pool, which stays open until it is closed or dropped.
-    pub(super) async fn dedicated(&self) -> Result<DatabaseConnection, DbErr> {
-        let mut options = ConnectOptions::new(&self.url);
-        options
-            .max_connections(1)
-            .idle_timeout(None)
-            .max_lifetime(None);
-        options.acquire_timeout(self.timeout).sqlx_logging(false);
-        self.guard(Database::connect(options)).await
+    pub(super) fn dedicated(&self) -> BoxFuture<'_, Result<DatabaseConnection, DbErr>> {
+        Box::pin(async move {
+            let mut options = ConnectOptions::new(&self.url);
+            options
+                .max_connections(1)
+                .idle_timeout(None)
+                .max_lifetime(None);
+            options.acquire_timeout(self.timeout).sqlx_logging(false);
+            self.guard(Database::connect(options)).await
+        })
     }
 
-    async fn connect(&self) -> Result<DatabaseConnection, DbErr> {
-        let mut options = ConnectOptions::new(&self.url);
-        options
-            .max_connections(self.size)
-            .acquire_timeout(self.timeout)
-            .sqlx_logging(false)
-            .test_before_acquire(false);
-        if self.backend == DbBackend::Sqlite {
-            // A database in memory lives only as long as its connection.
-            options.idle_timeout(None).max_lifetime(None);
-        } else {
-            // A ping on every checkout costs a round trip; only one that sat idle may be dead.
-            options.test_before_acquire_if_idle_for(Duration::from_secs(5));
-        }
-        if let Some(file) = self.file.clone() {
-            if let Some(folder) = file.parent() {
-                let failed = |error| {
-                    DbErr::Conn(RuntimeErr::Internal(format!(
-                        "cannot create {}: {error}",
-                        folder.display()
-                    )))
-                };
-                std::fs::create_dir_all(folder).map_err(failed)?;
+    fn connect(&self) -> BoxFuture<'_, Result<DatabaseConnection, DbErr>> {
+        Box::pin(async move {
+            let mut options = ConnectOptions::new(&self.url);
+            options
+                .max_connections(self.size)
+                .acquire_timeout(self.timeout)
+                .sqlx_logging(false)
+                .test_before_acquire(false);
+            if self.backend == DbBackend::Sqlite {
+                // A database in memory lives only as long as its connection.
+                options.idle_timeout(None).max_lifetime(None);
+            } else {
+                // A ping on every checkout costs a round trip; only one that sat idle may be dead.
+                options.test_before_acquire_if_idle_for(Duration::from_secs(5));
             }
-            let (timeout, is_writable) = (self.timeout, !self.url.contains("mode=ro"));
-            options.map_sqlx_sqlite_opts(move |sqlite| {
-                let sqlite = sqlite.filename(&file).busy_timeout(timeout);
-                if is_writable {
-                    sqlite
-                        .create_if_missing(true)
-                        .journal_mode(SqliteJournalMode::Wal)
-                } else {
-                    sqlite
+            if let Some(file) = self.file.clone() {
+                if let Some(folder) = file.parent() {
+                    let failed = |error| {
+                        DbErr::Conn(RuntimeErr::Internal(format!(
+                            "cannot create {}: {error}",
+                            folder.display()
+                        )))
+                    };
+                    std::fs::create_dir_all(folder).map_err(failed)?;
                 }
-            });
-        }
-        Database::connect(options).await
+                let (timeout, is_writable) = (self.timeout, !self.url.contains("mode=ro"));
+                options.map_sqlx_sqlite_opts(move |sqlite| {
+                    let sqlite = sqlite.filename(&file).busy_timeout(timeout);
+                    if is_writable {
+                        sqlite
+                            .create_if_missing(true)
+                            .journal_mode(SqliteJournalMode::Wal)
+                    } else {
+                        sqlite
+                    }
+                });
+            }
+            Database::connect(options).await
+        })
     }
 }

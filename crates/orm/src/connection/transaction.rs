@@ -3,6 +3,7 @@
 use std::collections::{HashMap, HashSet};
 use std::ops::Deref;
 use std::sync::Arc;
+use yiron_core::__private::BoxFuture;
 use yiron_core::__private::Opaque;
 
 use parking_lot::Mutex;
@@ -39,8 +40,14 @@ impl Open {
         RwLockReadGuard::try_map(self.inner.read().await, Option::as_ref).map_err(|_| ended())
     }
 
-    async fn take(&self) -> Result<DatabaseTransaction, DbErr> {
-        self.inner.write().await.take().ok_or_else(ended)
+    fn end(&self, is_kept: bool) -> BoxFuture<'_, Result<(), DbErr>> {
+        Box::pin(async move {
+            let transaction = self.inner.write().await.take().ok_or_else(ended)?;
+            match is_kept {
+                true => transaction.commit().await,
+                false => transaction.rollback().await,
+            }
+        })
     }
 }
 
@@ -60,48 +67,54 @@ pub struct Transaction {
 impl Db {
     /// Starts a transaction, or inside one a savepoint. It sees what others have committed since.
     pub async fn begin(&self) -> Result<Transaction> {
-        let pool = &self.shared.pool;
-        let (turn, transaction, held) = match &self.transaction {
-            Some(open) => {
-                let turn = open.savepoints.enter(pool.timeout).await?;
-                (
-                    Some(turn),
-                    open.get().await?.begin().await?,
-                    open.held.clone(),
-                )
-            }
-            None => {
-                let options = TransactionOptions {
-                    // SQLite refuses a reader that turns writer at once; one that starts as a writer waits.
-                    sqlite_transaction_mode: Some(SqliteTransactionMode::Immediate),
-                    // MySQL would otherwise go on reading from before a lock that it waited for.
-                    isolation_level: (pool.backend == DbBackend::MySql)
-                        .then_some(IsolationLevel::ReadCommitted),
-                    access_mode: None,
-                };
-                let turn = self.turn_to_write().await?;
-                (
-                    turn,
-                    pool.guard(pool.connection().await?.begin_with_options(options))
-                        .await?,
-                    Arc::default(),
-                )
-            }
-        };
-        let inner = RwLock::new(Some(transaction));
-        let open = Arc::new(Opaque::new(Open {
-            inner,
-            savepoints: Gate::default(),
-            held,
-        }));
-        Ok(Transaction {
-            db: Db {
-                transaction: Some(open.clone()),
-                ..self.clone()
-            },
-            open,
-            is_outermost: self.transaction.is_none(),
-            turn,
+        self.open_transaction().await
+    }
+
+    fn open_transaction(&self) -> BoxFuture<'_, Result<Transaction>> {
+        Box::pin(async move {
+            let pool = &self.shared.pool;
+            let (turn, transaction, held) = match &self.transaction {
+                Some(open) => {
+                    let turn = open.savepoints.enter(pool.timeout).await?;
+                    (
+                        Some(turn),
+                        open.get().await?.begin().await?,
+                        open.held.clone(),
+                    )
+                }
+                None => {
+                    let options = TransactionOptions {
+                        // SQLite refuses a reader that turns writer at once; one that starts as a writer waits.
+                        sqlite_transaction_mode: Some(SqliteTransactionMode::Immediate),
+                        // MySQL would otherwise go on reading from before a lock that it waited for.
+                        isolation_level: (pool.backend == DbBackend::MySql)
+                            .then_some(IsolationLevel::ReadCommitted),
+                        access_mode: None,
+                    };
+                    let turn = self.turn_to_write().await?;
+                    (
+                        turn,
+                        pool.guard(pool.connection().await?.begin_with_options(options))
+                            .await?,
+                        Arc::default(),
+                    )
+                }
+            };
+            let inner = RwLock::new(Some(transaction));
+            let open = Arc::new(Opaque::new(Open {
+                inner,
+                savepoints: Gate::default(),
+                held,
+            }));
+            Ok(Transaction {
+                db: Db {
+                    transaction: Some(open.clone()),
+                    ..self.clone()
+                },
+                open,
+                is_outermost: self.transaction.is_none(),
+                turn,
+            })
         })
     }
 }
@@ -109,7 +122,7 @@ impl Db {
 impl Transaction {
     /// Makes its changes last.
     pub async fn commit(mut self) -> Result<()> {
-        Box::pin(self.open.take().await?.commit()).await?;
+        self.open.end(true).await?;
         for table in self.release().await {
             self.db.notify(&table).await;
         }
@@ -118,7 +131,7 @@ impl Transaction {
 
     /// Undoes its changes.
     pub async fn rollback(mut self) -> Result<()> {
-        Box::pin(self.open.take().await?.rollback()).await?;
+        self.open.end(false).await?;
         self.release().await;
         Ok(())
     }

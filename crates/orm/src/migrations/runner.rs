@@ -7,6 +7,7 @@ use std::sync::Arc;
 use async_trait::async_trait;
 use parking_lot::Mutex;
 use sea_orm_migration::{MigrationTrait, MigratorTrait, SchemaManager};
+use yiron_core::__private::BoxFuture;
 use yiron_core::__private::Component;
 use yiron_core::application::{AppBuilder, Application, Bootstrap};
 use yiron_core::check::{Mistake, Origin};
@@ -177,29 +178,31 @@ impl MigrationRunner {
         }
     }
 
-    async fn run(
-        &self,
-        task: Task<'_>,
-        done: &mut (dyn FnMut(&str, bool) + Send),
-    ) -> Result<usize> {
-        let (lock, all) = (self.db.lock("migrate", None).await?, self.all()?);
-        let history = History(&self.migration_table);
-        history.create(&self.db).await?;
-        let steps = self.steps(&task, &all).await?;
-        for (migration, is_up) in &steps {
-            let (name, doing) = (
-                migration.name(),
-                if *is_up { "applying" } else { "reverting" },
-            );
-            let result = match task {
-                Task::Mark(_) => history.set(&self.db, name, *is_up).await,
-                _ => self.migrate(migration, *is_up).await,
-            };
-            result.map_err(|error| error.context(format!("{doing} `{name}`")))?;
-            done(name, *is_up);
-        }
-        lock.release().await;
-        Ok(steps.len())
+    fn run<'a>(
+        &'a self,
+        task: Task<'a>,
+        done: &'a mut (dyn FnMut(&str, bool) + Send),
+    ) -> BoxFuture<'a, Result<usize>> {
+        Box::pin(async move {
+            let (lock, all) = (self.db.lock("migrate", None).await?, self.all()?);
+            let history = History(&self.migration_table);
+            history.create(&self.db).await?;
+            let steps = self.steps(&task, &all).await?;
+            for (migration, is_up) in &steps {
+                let (name, doing) = (
+                    migration.name(),
+                    if *is_up { "applying" } else { "reverting" },
+                );
+                let result = match task {
+                    Task::Mark(_) => history.set(&self.db, name, *is_up).await,
+                    _ => self.migrate(migration, *is_up).await,
+                };
+                result.map_err(|error| error.context(format!("{doing} `{name}`")))?;
+                done(name, *is_up);
+            }
+            lock.release().await;
+            Ok(steps.len())
+        })
     }
 
     /// The migrations of a task, each with whether it goes up.

@@ -3,12 +3,14 @@
 use std::net::{SocketAddr, TcpListener};
 use std::num::NonZeroUsize;
 use std::pin::pin;
+use std::rc::Rc;
 use std::time::Duration;
 
-use actix_web::guard::fn_guard;
+use actix_web::dev::{Service, ServiceRequest, ServiceResponse, Transform, fn_factory, fn_service};
 use actix_web::http::header::ACCEPT_ENCODING;
 use actix_web::middleware::Compress;
-use actix_web::{App, HttpServer, web};
+use actix_web::{App, HttpServer};
+use futures_util::TryFutureExt;
 use futures_util::future::{Either, join, select};
 use yiron_core::__private::Component;
 use yiron_core::{Error, Result};
@@ -61,31 +63,8 @@ impl Site {
         // Each connection is an open file, and a shell or systemd starts a process with room for 1,024.
         rlimit::increase_nofile_limit(u64::MAX).ok();
 
-        let (site, compression) = (self.clone(), settings.compression);
-        let app = move || {
-            let is_wanted = fn_guard(move |request| {
-                compression && request.head().headers().contains_key(ACCEPT_ENCODING)
-            });
-            let compressed = web::scope("")
-                .guard(is_wanted)
-                .wrap(Compress::default())
-                .default_service(site.service());
-            App::new()
-                .service(compressed)
-                .default_service(site.service())
-        };
-        let mut server = HttpServer::new(app)
-            .client_request_timeout(Duration::from_secs(settings.header_timeout.into()))
-            .keep_alive(Duration::from_secs(settings.keep_alive.into()))
-            .shutdown_timeout(settings.shutdown_timeout.into())
-            .disable_signals()
-            .server_hostname(address.to_string())
-            .tcp_nodelay(true);
-        if let Some(workers) = settings.workers {
-            server = server.workers(workers.get());
-        }
         let (signal, door) = (stop_signal()?, listener.try_clone()?);
-        let mut running = server.listen(listener)?.run();
+        let mut running = self.start(listener)?;
         #[cfg(feature = "mail")]
         self.app()
             .shared::<crate::views::mail::MailTemplates>()
@@ -113,6 +92,49 @@ impl Site {
         };
         Ok(join(running, stop).await.0?)
     }
+
+    fn start(&self, listener: TcpListener) -> Result<actix_web::dev::Server> {
+        let (site, settings) = (self.clone(), &self.0.server);
+        let app = move || {
+            let site = site.clone();
+            App::new().default_service(fn_factory(move || service(site.clone())))
+        };
+        let mut server = HttpServer::new(app)
+            .client_request_timeout(Duration::from_secs(settings.header_timeout.into()))
+            .keep_alive(Duration::from_secs(settings.keep_alive.into()))
+            .shutdown_timeout(settings.shutdown_timeout.into())
+            .disable_signals()
+            .server_hostname(listener.local_addr()?.to_string())
+            .tcp_nodelay(true);
+        if let Some(workers) = settings.workers {
+            server = server.workers(workers.get());
+        }
+        Ok(server.listen(listener)?.run())
+    }
+}
+
+/// Only a request that names an encoding goes through the middleware that compresses.
+async fn service(
+    site: Site,
+) -> Result<impl Service<ServiceRequest, Response = ServiceResponse, Error = actix_web::Error>, ()>
+{
+    let compressing = Compress::default().new_transform(site.service()).await?;
+    let (is_on, both) = (
+        site.0.server.compression,
+        Rc::new((site.service(), compressing)),
+    );
+    Ok(fn_service::<_, _, _, _, _, ()>(
+        move |request: ServiceRequest| match is_on
+            && request.headers().contains_key(ACCEPT_ENCODING)
+        {
+            true => Either::Left(
+                both.1
+                    .call(request)
+                    .map_ok(ServiceResponse::map_into_boxed_body),
+            ),
+            false => Either::Right(both.0.call(request)),
+        },
+    ))
 }
 
 /// Registered before the address is announced, so that no signal can come too early.

@@ -7,9 +7,10 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::task::Poll;
 use std::time::Duration;
+use yiron_core::__private::BoxFuture;
 use yiron_core::__private::Opaque;
 
-use actix_web::dev::{Payload, ServiceFactory, ServiceRequest, ServiceResponse, fn_service};
+use actix_web::dev::{Payload, Service, ServiceRequest, ServiceResponse, fn_service};
 use actix_web::{HttpRequest, HttpResponse, web};
 use yiron_core::application::Application;
 use yiron_core::i18n::{I18n, with_translator};
@@ -29,6 +30,7 @@ use crate::request::settings::RequestSettings;
 use crate::response::Response;
 use crate::response::sender::ResponseSender;
 use crate::session::SessionSettings;
+use crate::url::encoding::{after, decode_path};
 use crate::url::{Resolution, UrlManager};
 use crate::user::UserSettings;
 use crate::views::View;
@@ -66,37 +68,44 @@ pub(crate) struct Parts {
 impl Site {
     /// Starts the application, unless that is done, and its web components.
     pub async fn new(app: &Application) -> Result<Self> {
-        app.start().await?;
-        panic::watch();
-        Ok(Self(Arc::new(Opaque::new(Parts {
-            url_manager: app.get("url_manager").await?,
-            request: app.get("request").await?,
-            response: app.get("response").await?,
-            security: app.get("security").await?,
-            session: app.get("session").await?,
-            user: if app.has("user") {
-                Some(app.get("user").await?)
-            } else {
-                None
-            },
-            error_handler: app.get("error_handler").await?,
-            server: app.get("server").await?,
-            log: app.get("log").await?,
-            i18n: app.get("i18n").await?,
-            languages: if app.has("languages") {
-                Some(app.get("languages").await?)
-            } else {
-                None
-            },
-            view: app.get("view").await?,
-            assets: app.get("asset_manager").await?,
-            table: app.shared(),
-            templates: app.shared(),
-            web_root: app.base_path().join(app.aliases().get("@webroot")?),
-            next_id: AtomicU64::new(getrandom::u64().unwrap_or_default()),
-            app: app.clone(),
-            traffic: Traffic::default(),
-        }))))
+        Self::assemble(app).await
+    }
+
+    /// Boxed, so that it is compiled once and not in each crate that awaits it.
+    fn assemble(app: &Application) -> BoxFuture<'_, Result<Self>> {
+        Box::pin(async move {
+            app.start().await?;
+            panic::watch();
+            Ok(Self(Arc::new(Opaque::new(Parts {
+                url_manager: app.get("url_manager").await?,
+                request: app.get("request").await?,
+                response: app.get("response").await?,
+                security: app.get("security").await?,
+                session: app.get("session").await?,
+                user: if app.has("user") {
+                    Some(app.get("user").await?)
+                } else {
+                    None
+                },
+                error_handler: app.get("error_handler").await?,
+                server: app.get("server").await?,
+                log: app.get("log").await?,
+                i18n: app.get("i18n").await?,
+                languages: if app.has("languages") {
+                    Some(app.get("languages").await?)
+                } else {
+                    None
+                },
+                view: app.get("view").await?,
+                assets: app.get("asset_manager").await?,
+                table: app.shared(),
+                templates: app.shared(),
+                web_root: app.base_path().join(app.aliases().get("@webroot")?),
+                next_id: AtomicU64::new(getrandom::u64().unwrap_or_default()),
+                app: app.clone(),
+                traffic: Traffic::default(),
+            }))))
+        })
     }
 
     /// The application.
@@ -116,16 +125,11 @@ impl Site {
     /// The same without actix's extractors.
     pub(super) fn service(
         &self,
-    ) -> impl ServiceFactory<
-        ServiceRequest,
-        Config = (),
-        Response = ServiceResponse,
-        Error = actix_web::Error,
-        InitError = (),
-    > + use<> {
+    ) -> impl Service<ServiceRequest, Response = ServiceResponse, Error = actix_web::Error> + use<>
+    {
         // Each worker counts the clones of its own.
         let site = std::rc::Rc::new(self.clone());
-        fn_service(move |request: ServiceRequest| {
+        fn_service::<_, _, _, _, _, ()>(move |request: ServiceRequest| {
             let (site, (request, payload)) = (site.clone(), request.into_parts());
             async move {
                 let response = site.handle(request.clone(), payload).await;
@@ -322,10 +326,7 @@ impl Site {
         if !matches!(*request.method(), Method::GET | Method::HEAD) {
             return None;
         }
-        let path = request
-            .path()
-            .strip_prefix(self.0.url_manager.base_url())?
-            .strip_prefix('/')?;
+        let path = after(self.0.url_manager.base_url(), request.path())?.strip_prefix('/')?;
         if self
             .0
             .server
@@ -338,9 +339,9 @@ impl Site {
                 .ok();
         }
         // In a file's name, `+` is a plus.
-        let path = path.contains('.').then(|| {
-            crate::url::encoding::decode_path(&path.replace('+', "%2B")).map(Cow::into_owned)
-        })??;
+        let path = path
+            .contains('.')
+            .then(|| decode_path(&path.replace('+', "%2B")).map(Cow::into_owned))??;
         if let Some(asset) = path
             .strip_prefix("assets/")
             .and_then(|it| self.0.assets.response(it))

@@ -107,3 +107,14 @@ pub(crate) fn push_query(query: &mut String, name: &str, value: &Value) {
         }
     }
 }
+
+/// `path` without its `prefix`, which is usually empty.
+///
+/// An empty text has no valid address, and on some processors comparing with it costs as much as
+/// a hundredth of a small request.
+pub(crate) fn after<'p>(prefix: &str, path: &'p str) -> Option<&'p str> {
+    match prefix.is_empty() {
+        true => Some(path),
+        false => path.strip_prefix(prefix),
+    }
+}

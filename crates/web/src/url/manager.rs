@@ -8,7 +8,7 @@ use yiron_core::class::Component;
 use yiron_core::di::{Plan, Recipe};
 use yiron_core::{Error, Result};
 
-use super::encoding::{INNER_SLASH, decode_path, encode, encode_literal, encode_unsafe};
+use super::encoding::{INNER_SLASH, after, decode_path, encode, encode_literal, encode_unsafe};
 use super::index::Index;
 use super::normalizer::Normalizer;
 use super::rules::{Common, Entry, Group, Mode, ModuleRules, Rule};
@@ -284,7 +284,7 @@ impl UrlManager {
 
     /// The decoded path below the base URL, or `None` if the request is not this application's.
     pub(crate) fn path_info<'p>(&self, path: &'p str) -> Result<Option<Cow<'p, str>>> {
-        let below = |prefix: &str| match path.strip_prefix(prefix)? {
+        let below = |prefix: &str| match after(prefix, path)? {
             "" => Some(""),
             rest => rest.strip_prefix('/'),
         };
@@ -419,7 +419,7 @@ impl Common {
 
     /// The home page has no suffix, and a suffix alone is no page.
     fn strip_suffix<'p>(&self, path: &'p str) -> Option<&'p str> {
-        if path.is_empty() {
+        if path.is_empty() || self.suffix.is_empty() {
             return Some(path);
         }
         path.strip_suffix(self.suffix.as_str())

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
+use compact_str::CompactString;
 use indexmap::IndexMap;
 use parking_lot::Mutex;
 use tera::Tera;
@@ -14,6 +15,9 @@ use yiron_core::check::{Mistake, Mistakes, Origin};
 use super::files::{self, Files, Source};
 use super::theme::Theme;
 use crate::server::Site;
+
+/// The name is usually empty, and an empty `String` is [slow to compare](crate::url::encoding::after).
+pub(super) type ByName<T> = HashMap<CompactString, T, ahash::RandomState>;
 
 /// What the component `view` says about templates.
 #[derive(Clone, Default)]
@@ -30,7 +34,7 @@ pub(super) struct Folder {
     views: PathBuf,
     layouts: PathBuf,
     /// By the name of the theme, which is empty for none.
-    variants: HashMap<String, Variant, ahash::RandomState>,
+    variants: ByName<Variant>,
 }
 
 struct Variant {
@@ -80,7 +84,7 @@ impl Folder {
             let sources = files::read(app, &files, mistakes);
             let tera = compile(app, setup, &sources, mistakes);
             folder.variants.insert(
-                name,
+                name.into(),
                 Variant {
                     theme,
                     at_boot: tera.clone(),
@@ -142,7 +146,7 @@ impl Folder {
     pub(super) fn tera(&self, site: &Site, setup: &Setup, theme: &str) -> Result<Arc<Tera>> {
         let variant = self
             .variants
-            .get(theme)
+            .get(&CompactString::new(theme))
             .ok_or_else(|| yiron_core::Error::internal("there is no such theme"))?;
         if cfg!(debug_assertions) {
             let (files, mut latest) = (self.list(&variant.theme), variant.latest.lock());

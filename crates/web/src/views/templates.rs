@@ -1,6 +1,5 @@
 //! Finds the template that a name stands for.
 
-use std::collections::HashMap;
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
@@ -14,7 +13,7 @@ use yiron_core::config::Config;
 use yiron_core::di::Plan;
 use yiron_core::{Error, Result};
 
-use super::folders::{Folder, Setup};
+use super::folders::{ByName, Folder, Setup};
 use crate::controllers::table::Mounted;
 
 /// Every template of the application. No name leads to any other file.
@@ -28,8 +27,8 @@ struct Loaded {
     setup: Setup,
     aliases: Aliases,
     /// By the unique id of the module, or for one of `view.paths` by `@` and its number.
-    folders: HashMap<String, Folder, ahash::RandomState>,
-    layouts: HashMap<String, Layout, ahash::RandomState>,
+    folders: ByName<Folder>,
+    layouts: ByName<Layout>,
 }
 
 /// A template: the unique id of its module and its name there, or a name that starts with an alias.
@@ -122,8 +121,8 @@ impl Templates {
         let templates = app.shared::<Self>();
         let (setup, aliases) = (templates.setup.lock().clone(), app.aliases().clone());
         let (mut folders, mut layouts, modules) = (
-            HashMap::default(),
-            HashMap::default(),
+            ByName::default(),
+            ByName::default(),
             crate::plugin::all_modules(app),
         );
         let own = modules.iter().map(|it| {
@@ -152,9 +151,9 @@ impl Templates {
                 let layout = module
                     .setting("layout")
                     .and_then(|value| Layout::read(plan, module, value));
-                layouts.extend(layout.map(|layout| (id.clone(), layout)));
+                layouts.extend(layout.map(|layout| (id.as_str().into(), layout)));
             });
-            folders.insert(id, folder);
+            folders.insert(id.into(), folder);
         }
         templates.loaded.get_or_init(|| Loaded {
             setup,
@@ -201,7 +200,7 @@ impl Templates {
         let found = fitting
             .min_by_key(|(name, id)| (name.len(), *id))
             .map(|(name, id)| Template {
-                module: id.into(),
+                module: id.clone(),
                 name: name.into(),
             });
         found.ok_or_else(|| {
@@ -261,7 +260,7 @@ impl Templates {
             .map(ModuleHandle::unique_id);
         let mut inherited = modules
             .chain([""])
-            .filter_map(|id| self.loaded.get()?.layouts.get(id));
+            .filter_map(|id| self.loaded.get()?.layouts.get(&CompactString::new(id)));
         controller
             .and_then(|it| it.layout.as_ref())
             .or_else(|| inherited.next())
