@@ -88,8 +88,10 @@ async fn compare(options: &Options) -> Result<()> {
             others = vec![
                 Server::yiron("cached", &url, folder.path())?,
                 Server::yiron("tenfold", &sqlite("large.db"), folder.path())?,
+                Server::yiron("unbatched", &url, folder.path())?,
             ];
             turns.extend([
+                ("about", &others[2], seed::POSTS),
                 ("post", &others[0], seed::POSTS),
                 ("post", &others[1], seed::POSTS * 10),
                 ("list", &others[1], seed::POSTS * 10),

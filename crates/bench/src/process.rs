@@ -51,14 +51,14 @@ pub fn yiron(database: &str, runtime: &Path) -> Result<Command> {
 }
 
 impl Server {
-    /// The one called `cached` has the page cache.
+    /// The one called `cached` has the page cache, and `unbatched` the usual scheduling of threads.
     pub fn yiron(name: &'static str, database: &str, runtime: &Path) -> Result<Self> {
-        Self::start(
-            name,
-            yiron(database, runtime)?
-                .arg("serve")
-                .env("BENCH_CACHE", if name == "cached" { "1" } else { "" }),
-        )
+        let setting = match name {
+            "cached" => Some(("BENCH_CACHE", "1")),
+            "unbatched" => Some(("APP__COMPONENTS__SERVER__BATCH_SCHEDULING", "false")),
+            _ => None,
+        };
+        Self::start(name, yiron(database, runtime)?.arg("serve").envs(setting))
     }
 
     pub fn bare(database: &str) -> Result<Self> {

@@ -80,6 +80,14 @@ impl Report {
                 speed
             )
         );
+        let [bare, loco] = ["bare", "loco"].map(|other| {
+            self.ratio(
+                ["sqlite", "about", "unbatched"],
+                ["sqlite", "about", other],
+                speed,
+            )
+        });
+        println!("About without batch scheduling: {bare} against bare, {loco} against Loco");
         let [post, list] = ["post", "list"].map(|page| {
             self.ratio(
                 ["sqlite", page, "tenfold"],

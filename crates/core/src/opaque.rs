@@ -17,7 +17,14 @@ impl<T> AsRef<T> for Holder<T> {
 impl<T: Send + Sync + 'static> Opaque<T> {
     /// Wraps it.
     pub fn new(value: T) -> Self {
-        Self(Box::new(Holder(value)))
+        Self::with(|| value)
+    }
+
+    /// Makes it where it will stay, which spares a large one a copy.
+    #[inline]
+    pub fn with(make: impl FnOnce() -> T) -> Self {
+        let holder = Box::write(Box::new_uninit(), Holder(make()));
+        Self(holder)
     }
 }
 

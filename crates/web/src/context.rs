@@ -29,6 +29,7 @@ pub struct Context(Arc<Inner>);
 
 type Inner = Opaque<Parts>;
 
+/// It is kept under 1 KiB, above which the allocator takes a slower way.
 struct Parts {
     site: Site,
     id: u64,
@@ -67,14 +68,14 @@ pub(crate) struct State {
     pub(crate) route_run: Option<Arc<Endpoint>>,
     pub(crate) params: Option<Arc<Map<String, Value>>>,
     pub(crate) error: Option<Arc<Error>>,
-    pub(crate) media_type: Option<Accepted>,
+    pub(crate) media_type: Option<Box<Accepted>>,
     /// Set when the action chose a layout, or none.
     pub(crate) layout: Option<Option<String>>,
     /// Takes the place of a host that the host filter refused.
     pub(crate) host_info: Option<String>,
     /// The token that this request has made.
     pub(crate) csrf_token: Option<String>,
-    pub(crate) chosen: Option<crate::languages::Chosen>,
+    pub(crate) chosen: Option<Box<crate::languages::Chosen>>,
     pub(crate) time_zone: Option<yiron_core::i18n::Zone>,
     /// Set when the action chose a theme, or none.
     pub(crate) theme: Option<Option<String>>,
@@ -85,7 +86,7 @@ pub(crate) struct State {
     /// Whether the user is signed in by credentials in this request, and not by a session.
     pub(crate) is_by_token: bool,
     /// Left by the filter, since the cache goes around the action alone.
-    pub(crate) page_cache: Option<crate::cache::page::Page>,
+    pub(crate) page_cache: Option<Box<crate::cache::page::Page>>,
     pub(crate) is_personal: bool,
     headers: HeaderMap,
     format: Option<String>,
@@ -93,9 +94,10 @@ pub(crate) struct State {
 }
 
 impl Context {
+    #[inline]
     pub(crate) fn new(site: Site, id: u64, request: Request) -> Self {
         Self(Arc::new_cyclic(|own: &Weak<Inner>| {
-            Opaque::new(Parts {
+            Opaque::with(|| Parts {
                 site,
                 id,
                 request,
@@ -214,7 +216,7 @@ impl Context {
 
     /// The media type that content negotiation chose, with the parameters the visitor gave it.
     pub fn media_type(&self) -> Option<Accepted> {
-        self.state(|state| state.media_type.clone())
+        self.state(|state| state.media_type.as_deref().cloned())
     }
 
     /// Adds a header to whatever response this request ends in, an error included.

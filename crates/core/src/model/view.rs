@@ -38,11 +38,15 @@ impl ModelClasses {
         self.classes.get(number)
     }
 
+    /// Whether no model has been met.
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.classes.is_empty()
+    }
+
     /// Adds what another has met.
     pub fn extend(&mut self, other: Self) {
-        if !other.classes.is_empty() {
-            self.classes.extend(other.classes);
-        }
+        self.classes.extend(other.classes);
         self.has_errors |= other.has_errors;
     }
 }

@@ -153,7 +153,7 @@ impl ActionFilter for PageCache {
             cookies: self.cookies.clone(),
             variations,
         };
-        cx.state(|state| state.page_cache = Some(page));
+        cx.state(|state| state.page_cache = Some(Box::new(page)));
         Ok(None)
     }
 
@@ -181,7 +181,7 @@ struct Head {
 
 impl Page {
     pub(crate) async fn around(
-        self,
+        self: Box<Self>,
         cx: &Context,
         action: impl Future<Output = Result<Response>>,
     ) -> Result<Response> {
@@ -216,7 +216,7 @@ impl Page {
     }
 
     async fn make(
-        self,
+        self: Box<Self>,
         cx: &Context,
         action: impl Future<Output = Result<Response>>,
         vacancy: Vacancy,

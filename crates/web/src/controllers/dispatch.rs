@@ -121,12 +121,13 @@ pub(crate) async fn run(cx: &Context, mut route: Route<'static>) -> Result<Respo
             return Ok(event.into_inner().response.unwrap_or_default());
         }
     }
+    let (is_error, page_cache) = cx.state(|state| (state.error.is_some(), state.page_cache.take()));
     // An error's page is shown whatever was wrong with the request.
-    if cx.error().is_none() {
+    if !is_error {
         admit(cx, endpoint, negotiated).await?;
     }
     let action = endpoint.run.0(&*controller, cx);
-    let mut response = match cx.state(|state| state.page_cache.take()) {
+    let mut response = match page_cache {
         Some(page) => page.around(cx, action).await?,
         None => action.await?,
     };

@@ -132,7 +132,7 @@ impl ContentNegotiator {
             .media_type(cx.request().accepted_types())
             .ok_or_else(refusal)?;
         cx.set_format(format);
-        cx.state(|state| state.media_type = Some(media_type));
+        cx.state(|state| state.media_type = Some(Box::new(media_type)));
         Ok(())
     }
 

@@ -34,6 +34,7 @@ pub struct Request {
 
 impl Request {
     /// The request without its query and body, which can fail to be read.
+    #[inline]
     pub(crate) fn head(request: &HttpRequest, settings: &RequestSettings) -> Self {
         let headers = request.headers();
         let peer = request.peer_addr().map(|peer| peer.ip().to_canonical());

@@ -27,6 +27,8 @@ pub struct Server {
     #[config]
     workers: Option<NonZeroUsize>,
     #[config(default = true)]
+    batch_scheduling: bool,
+    #[config(default = true)]
     compression: bool,
     #[config(default = 5)]
     header_timeout: u32,
@@ -95,7 +97,11 @@ impl Site {
 
     fn start(&self, listener: TcpListener) -> Result<actix_web::dev::Server> {
         let (site, settings) = (self.clone(), &self.0.server);
+        // It runs on each worker's thread.
         let app = move || {
+            if site.0.server.batch_scheduling {
+                super::scheduling::take_turns();
+            }
             let site = site.clone();
             App::new().default_service(fn_factory(move || service(site.clone())))
         };

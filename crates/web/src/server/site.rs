@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::path::PathBuf;
 use std::pin::{Pin, pin};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
+
 use std::task::Poll;
 use std::time::Duration;
 use yiron_core::__private::BoxFuture;
@@ -61,8 +61,6 @@ pub(crate) struct Parts {
     pub(crate) log: Arc<Log>,
     web_root: PathBuf,
     pub(super) traffic: Traffic,
-    /// Counts on from a random number, so that ids differ between processes too.
-    next_id: AtomicU64,
 }
 
 impl Site {
@@ -101,9 +99,9 @@ impl Site {
                 table: app.shared(),
                 templates: app.shared(),
                 web_root: app.base_path().join(app.aliases().get("@webroot")?),
-                next_id: AtomicU64::new(getrandom::u64().unwrap_or_default()),
+
                 app: app.clone(),
-                traffic: Traffic::default(),
+                traffic: Traffic::new(),
             }))))
         })
     }
@@ -145,14 +143,10 @@ impl Site {
 
     /// Answers one request.
     pub async fn handle(&self, request: HttpRequest, payload: Payload) -> HttpResponse {
-        let (id, _in_flight) = (
-            self.0.next_id.fetch_add(1, Ordering::Relaxed),
-            self.0.traffic.enter(),
-        );
-        self.0
-            .log
-            .for_request(id, Box::pin(self.answer(id, &request, payload)))
-            .await
+        let (id, _in_flight) = self.0.traffic.enter();
+        // With the room taken first, the large future is made in it and not copied there.
+        let answer = Box::write(Box::new_uninit(), self.answer(id, &request, payload));
+        self.0.log.for_request(id, Box::into_pin(answer)).await
     }
 
     /// What a GET of `url` stands for, with the route in its full form. No action runs.
@@ -233,7 +227,7 @@ impl Site {
         let cx = Context::new(self.clone(), id, request);
         if let Some(chosen) = chosen {
             cx.set_language(&chosen.language);
-            cx.state(|state| state.chosen = Some(chosen));
+            cx.state(|state| state.chosen = Some(Box::new(chosen)));
         }
         let asked = cx.clone();
         // Pinned in place, here and below, since each wrapper would copy a future that it is given.
@@ -262,11 +256,8 @@ impl Site {
             match self.shortcut(cx.request()) {
                 Some(response) => Ok(response),
                 None => {
-                    if let Some((languages, chosen)) = self
-                        .0
-                        .languages
-                        .as_ref()
-                        .zip(cx.state(|state| state.chosen.clone()))
+                    if let Some(languages) = &self.0.languages
+                        && let Some(chosen) = cx.state(|state| state.chosen.clone())
                     {
                         languages.note(&cx, &chosen)?;
                     }

@@ -3,11 +3,14 @@
 //! A connection to a database belongs to the worker that opened it, and any worker may be using it.
 //! actix by itself ends each worker as soon as that one is idle.
 
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::time::Duration;
 
-#[derive(Default)]
+/// Every request writes to it, so it shares no cache line with what is only read.
+#[repr(align(128))]
 pub(super) struct Traffic {
+    /// Counts on from a random number, so that ids differ between processes too.
+    next_id: AtomicU64,
     in_flight: AtomicUsize,
     is_draining: AtomicBool,
 }
@@ -15,9 +18,18 @@ pub(super) struct Traffic {
 pub(super) struct InFlight<'t>(&'t Traffic);
 
 impl Traffic {
-    pub(super) fn enter(&self) -> InFlight<'_> {
+    pub(super) fn new() -> Self {
+        Self {
+            next_id: AtomicU64::new(getrandom::u64().unwrap_or_default()),
+            in_flight: AtomicUsize::new(0),
+            is_draining: AtomicBool::new(false),
+        }
+    }
+
+    /// Gives a request its id, and counts it.
+    pub(super) fn enter(&self) -> (u64, InFlight<'_>) {
         self.in_flight.fetch_add(1, Relaxed);
-        InFlight(self)
+        (self.next_id.fetch_add(1, Relaxed), InFlight(self))
     }
 
     /// Whether a connection should close after its response.

@@ -18,7 +18,7 @@ const ID_LENGTH: usize = 43;
 const TOUCHED: &str = "_yiron.touched";
 
 #[derive(Default)]
-pub(crate) struct SessionCell(OnceCell<Mutex<State>>);
+pub(crate) struct SessionCell(OnceCell<Box<Mutex<State>>>);
 
 #[derive(Default)]
 pub(crate) struct State {
@@ -65,7 +65,10 @@ impl SessionCell {
         cx: &Context,
         use_it: impl FnOnce(&mut State) -> T,
     ) -> Result<T> {
-        let state = self.0.get_or_try_init(|| Box::pin(load(cx))).await?;
+        let state = self
+            .0
+            .get_or_try_init(|| Box::pin(async { load(cx).await.map(Box::new) }))
+            .await?;
         let mut state = state.lock();
         let (was_blank, result) = (state.is_blank(), use_it(&mut state));
         crate::cache::recording::note_visitor(was_blank && state.is_blank());

@@ -54,7 +54,9 @@ impl ViewData {
     /// The request keeps the classes of the models, for widgets.
     pub(crate) fn into_variables(self, cx: &crate::Context) -> Result<tera::Context> {
         let (variables, models) = self.into_parts()?;
-        cx.state(|state| state.models.extend(models));
+        if !models.is_empty() {
+            cx.state(|state| state.models.extend(models));
+        }
         Ok(variables)
     }
 }

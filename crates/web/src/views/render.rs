@@ -104,13 +104,27 @@ async fn page(cx: &Context, view: ViewName, data: ViewData, extent: Extent) -> R
     if extent == Extent::View {
         return Ok(response(cx, output.into(), is_xml));
     }
-    let usual = || match cx.state(|state| state.layout.clone()) {
-        Some(name) => Layout::of(cx.module().unique_id(), name.as_deref()),
-        None => Layout(site.templates.layout(controller)),
+    // The layout that the last template chose, or for a view the usual one.
+    let next = |is_usual_taken: bool| {
+        cx.state(|state| {
+            let usual = || match &state.layout {
+                Some(name) => Layout::of(
+                    controller.map_or("", |it| it.module().unique_id()),
+                    name.as_deref(),
+                ),
+                None => Layout(site.templates.layout(controller)),
+            };
+            let layout = state
+                .registered
+                .next_layout
+                .take()
+                .or_else(|| is_usual_taken.then(usual));
+            state.registered.is_in_layout |= matches!(layout, Some(Layout(Some(_))));
+            layout
+        })
     };
-    let chosen = || cx.state(|state| state.registered.next_layout.take());
     let (mut layout, mut depth) = (
-        (extent == Extent::WithLayout).then(|| chosen().unwrap_or_else(usual)),
+        (extent == Extent::WithLayout).then(|| next(true)).flatten(),
         0,
     );
     while let Some(Layout(Some(template))) = layout {
@@ -120,7 +134,7 @@ async fn page(cx: &Context, view: ViewName, data: ViewData, extent: Extent) -> R
                 "layouts nest more than {MAX_DEPTH} deep"
             )));
         }
-        cx.state(|state| state.registered.is_in_layout = true);
+
         output = with_events(
             cx,
             &mut frame,
@@ -128,7 +142,7 @@ async fn page(cx: &Context, view: ViewName, data: ViewData, extent: Extent) -> R
             ViewData::new().with_value("content", output.into_value()),
         )
         .await?;
-        layout = chosen();
+        layout = next(false);
     }
     if events.has_handlers::<EndPage>() {
         output = Box::pin(events.trigger(EndPage {

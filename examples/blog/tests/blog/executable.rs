@@ -255,3 +255,41 @@ fn every_message_has_its_russian() {
         "ru/app: 0 added, 0 untranslated, 0 not found in the code"
     );
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn the_workers_alone_are_scheduled_as_a_batch_and_keep_their_priority() {
+    use crate::support::faults::{eventually, production};
+
+    // The niceness and the policy.
+    let scheduling = |task: &std::path::Path| {
+        let stat = std::fs::read_to_string(task.join("stat")).ok()?;
+        let fields: Vec<_> = stat.rsplit_once(") ")?.1.split(' ').collect();
+        Some([fields[16].to_owned(), fields[38].to_owned()])
+    };
+    let inherited = scheduling("/proc/thread-self".as_ref()).unwrap();
+    for is_on in [true, false] {
+        let blog = production(&[
+            ("APP__COMPONENTS__SERVER__WORKERS", "2"),
+            (
+                "APP__COMPONENTS__SERVER__BATCH_SCHEDULING",
+                &is_on.to_string(),
+            ),
+        ]);
+        let server = blog.serve();
+        assert_eq!(server.get("/healthz").0, 200);
+        let expected = vec![
+            ["0", "3"];
+            if is_on && inherited == ["0", "0"] {
+                2
+            } else {
+                0
+            }
+        ];
+        eventually("only the workers differ", || {
+            let tasks = std::fs::read_dir(format!("/proc/{}/task", server.process.id())).unwrap();
+            let all = tasks.flatten().filter_map(|task| scheduling(&task.path()));
+            Vec::from_iter(all.filter(|it| *it != inherited)) == expected
+        });
+    }
+}
