@@ -100,6 +100,8 @@ impl Component for MemoryCache {
                 .weight_capacity(max_size as u64)
                 .shards(1 << (max_size / SHARD).clamp(1, 64).ilog2())
                 .hot_allocation(PROVEN)
+                // With fewer keys remembered, entries that were once popular can keep new ones out.
+                .ghost_allocation(1.0)
                 .build()
                 .map_err(Error::internal)?;
             Ok(Self {

@@ -17,6 +17,13 @@ pub(crate) static XML: HeaderValue = HeaderValue::from_static("application/xml; 
 #[serde(try_from = "String")]
 pub(super) struct ContentType(pub(super) HeaderValue);
 
+impl ContentType {
+    pub(super) fn of(media_type: &'static str) -> Self {
+        Self::try_from(media_type.to_owned())
+            .unwrap_or_else(|_| Self(HeaderValue::from_static(media_type)))
+    }
+}
+
 impl TryFrom<String> for ContentType {
     type Error = &'static str;
 

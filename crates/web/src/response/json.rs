@@ -6,7 +6,7 @@ use serde_json::ser::{PrettyFormatter, Serializer};
 use yiron_core::__private::Component;
 use yiron_core::{Error, Result};
 
-use super::headers::{ContentType, JSON};
+use super::headers::ContentType;
 use super::{Response, ResponseFormatter};
 use crate::Context;
 use crate::http::HeaderValue;
@@ -15,7 +15,7 @@ use crate::http::HeaderValue;
 #[derive(Component)]
 #[component(implements(ResponseFormatter))]
 pub struct JsonResponseFormatter {
-    #[config(default = ContentType(JSON.clone()))]
+    #[config(default = ContentType::of("application/json"))]
     content_type: ContentType,
     #[config(default)]
     pretty_print: bool,

@@ -5,7 +5,7 @@ use serde_json::Value;
 use yiron_core::__private::Component;
 use yiron_core::Result;
 
-use super::headers::{ContentType, XML};
+use super::headers::ContentType;
 use super::{Response, ResponseFormatter};
 use crate::Context;
 
@@ -13,7 +13,7 @@ use crate::Context;
 #[derive(Component)]
 #[component(implements(ResponseFormatter))]
 pub struct XmlResponseFormatter {
-    #[config(default = ContentType(XML.clone()))]
+    #[config(default = ContentType::of("application/xml"))]
     content_type: ContentType,
     #[config(default = Tag("response".to_owned()))]
     root_tag: Tag,

@@ -62,9 +62,15 @@ fn quoted_braces_are_formatted_as_icu_says() {
 
 #[test]
 fn any_message_gives_text_or_an_error_and_parameters_stay_whole() {
-    let pieces = r"(\{|\}|'|#|,| |é|n|\{n, plural, |\{n, select, |other\{|=1\{|offset:|\{n, number, |\{n, date, )*";
+    let pieces = r"(\{|\}|'|#|,| |é|n|\{n, plural, |\{n, select, |other\{|=1\{|offset:|\{n, number, |\{n, date, |\{n, time, |\{n, selectordinal, |one\{|other\{#\}\}|0|\.|-|99999999999999999999|%|::|y|percent|currency|short)*";
     crate::seeded::check((pieces, ".*"), async |(message, text)| {
-        for n in [json!(1), json!(-1e300), json!(text)] {
+        for n in [
+            json!(1),
+            json!(-1e300),
+            json!(i64::MIN),
+            json!(0.5),
+            json!(text),
+        ] {
             Translator::default()
                 .translate("app", &message, &json!({ "n": n }))
                 .ok();

@@ -113,7 +113,7 @@ fn nested_values_survive_the_query_string() {
 #[test]
 fn any_pattern_is_a_rule_or_a_mistake_in_that_rule() {
     check(
-        "(GET |//|http://)?([a/<>:(\\[.*é]|<a>|<b:x\\+>){0,8}",
+        r"(GET |//|http://)?([a/<>:()\[\]\\.*?|^$%é]|<a>|<b:x\+>|<c:\.\*>|<d:|\(\?P<a>|\(\?i\)|\{9999\}){0,8}",
         async |pattern| match builder(
             json!({ "rules": [{ "pattern": pattern, "route": "echo/index" }] }),
         )

@@ -134,3 +134,31 @@ async fn default_headers_are_sent_unless_removed() {
         (Some("nosniff"), None)
     );
 }
+
+#[tokio::test]
+async fn a_configured_content_type_says_its_charset_and_is_checked_at_boot() {
+    let with = |kind: &str| {
+        builder(
+            module_path!(),
+            &format!(
+                "components.response.formatters.json = {{ class = 'JsonResponseFormatter', content_type = {kind:?} }}"
+            ),
+        )
+    };
+    for (kind, sent) in [
+        ("application/ld+json", "application/ld+json; charset=UTF-8"),
+        ("a/b; charset=x", "a/b; charset=x"),
+    ] {
+        let response = start(with(kind))
+            .await
+            .get("/?format=json&text=a")
+            .await
+            .unwrap();
+        assert_eq!(response.header("content-type"), Some(sent));
+    }
+    let mistakes = with("a/b\r\nc: d").build().unwrap_err().to_string();
+    assert!(
+        mistakes.contains("content_type: expected a media type"),
+        "{mistakes}"
+    );
+}
