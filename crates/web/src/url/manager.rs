@@ -232,7 +232,9 @@ impl UrlManager {
                     .find_map(|&position| {
                         let Entry { rule, common, .. } = &self.entries[position];
                         let link = match rule {
-                            Rule::Pattern(rule) => rule.create(&route),
+                            Rule::Pattern(rule) => {
+                                rule.create(&route).filter(|it| common.keeps(it))
+                            }
                             Rule::Custom(rule) => rule.create(&route),
                         };
                         Some((link?, common))
@@ -260,8 +262,11 @@ impl UrlManager {
     pub(crate) fn fixed_url(&self, route: &str) -> Option<String> {
         let route = Route::new(route);
         for &position in self.by_route.candidates(&route.path).iter() {
-            match &self.entries[position].rule {
-                Rule::Pattern(rule) if rule.create(&route).is_some() => break,
+            let Entry { rule, common, .. } = &self.entries[position];
+            match rule {
+                Rule::Pattern(rule) if rule.create(&route).is_some_and(|it| common.keeps(&it)) => {
+                    break;
+                }
                 Rule::Pattern(_) => {}
                 Rule::Custom(_) => return None,
             }
@@ -415,6 +420,14 @@ impl Common {
         self.normalizer.map_or(Cow::Borrowed(path), |normalizer| {
             normalizer.apply(path, &self.suffix)
         })
+    }
+
+    /// Whether a link would get past the normalizer as it is. The slashes of a value may not.
+    fn keeps(&self, link: &Link) -> bool {
+        self.normalizer.is_none() || link.path.is_empty() || {
+            let path = [&*link.path, &self.suffix].concat();
+            self.normalize(&path) == path
+        }
     }
 
     /// The home page has no suffix, and a suffix alone is no page.

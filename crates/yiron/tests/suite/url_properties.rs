@@ -50,7 +50,15 @@ fn a_created_url_parses_back() {
         "x/p<a:[0-9]*>/<b:[a-z/]+>",
         "é x/<a>.<b>",
     ];
-    let value = || prop_oneof!["[a-c]{1,2}", "[0-9]", "[a1/.%+ ?#&=-]{0,4}", "\\PC{0,5}"];
+    let value = || {
+        prop_oneof![
+            "[a-c]{1,2}",
+            "[0-9]",
+            "[a/]{1,4}",
+            "[a1/.%+ ?#&=-]{0,4}",
+            "\\PC{0,5}"
+        ]
+    };
     let settings = (
         proptest::sample::select(patterns),
         proptest::sample::select(vec!["", "/", ".html"]),
@@ -86,6 +94,25 @@ fn a_created_url_parses_back() {
             }
         },
     );
+}
+
+#[tokio::test]
+async fn a_value_whose_slashes_the_normalizer_would_change_stays_out_of_the_path() {
+    let rules = json!({ "x/<b:[a-z/]+>": "echo/index" });
+    let client = Client::start(builder(json!({ "rules": rules, "normalizer": true })))
+        .await
+        .unwrap();
+    let urls: Arc<UrlManager> = client.app().get("url_manager").await.unwrap();
+    for (b, start) in [
+        ("a/b", "/x/"),
+        ("/", "/echo/"),
+        ("a/", "/echo/"),
+        ("a//b", "/echo/"),
+    ] {
+        let url = urls.create_url(&route!("echo/index", b = b));
+        let found: serde_json::Value = client.get(&url).await.unwrap().json().unwrap();
+        assert!(url.starts_with(start) && found["b"] == b, "{url}");
+    }
 }
 
 #[test]
