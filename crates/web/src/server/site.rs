@@ -99,7 +99,6 @@ impl Site {
                 table: app.shared(),
                 templates: app.shared(),
                 web_root: app.base_path().join(app.aliases().get("@webroot")?),
-
                 app: app.clone(),
                 traffic: Traffic::new(),
             }))))
