@@ -68,11 +68,7 @@ impl Sql {
         let rows = db
             .query_all_raw(self.statement(db.get_database_backend())?)
             .await?;
-        R::find_unscoped()
-            .split()
-            .1
-            .complete(super::read::records(&rows)?, db)
-            .await
+        super::read::announce(super::read::records(&rows)?, db).await
     }
 
     /// The first column of its first row.

@@ -134,17 +134,16 @@ impl DateValidator {
     }
 
     fn reader(&self, default_zone: Zone) -> Result<Reader<'_>, String> {
-        let zone = |name: &String| {
-            name.parse()
-                .map_err(|_| format!("there is no time zone `{name}`"))
-        };
         Ok(Reader {
             pattern: Pattern::new(&self.format)?,
             months: self
                 .months
                 .as_ref()
                 .ok_or("the locale is not a language tag")?,
-            zone: self.time_zone.as_ref().map_or(Ok(default_zone), zone)?,
+            zone: self
+                .time_zone
+                .as_deref()
+                .map_or(Ok(default_zone), Zone::named)?,
             timestamp_pattern: self
                 .timestamp_format
                 .as_deref()
