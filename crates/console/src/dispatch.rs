@@ -1,12 +1,14 @@
 //! Finds the command that some words name, and runs it.
 
 use std::sync::Arc;
+use std::time::Duration;
 
+use yiron_core::__private::Tasks;
 use yiron_core::application::{Application, Bootstrap};
 use yiron_core::check::Origin;
 use yiron_core::i18n::I18n;
 use yiron_core::log::{Log, redact};
-use yiron_core::{Error, Result};
+use yiron_core::{Error, Result, replication};
 
 use crate::arguments::{self, Usage};
 use crate::catalog::{self, Catalog, Command};
@@ -15,6 +17,9 @@ use crate::{AfterCommand, BeforeCommand, Console};
 
 /// These only read the config, so not even a log target is built for them.
 const READERS: [&str; 3] = ["check", "config/show", "help"];
+
+/// How long a command that has ended waits for commits and rollbacks that it has left running.
+const EXIT_PATIENCE: Duration = Duration::from_secs(10);
 
 /// Runs a command with `input` to read. It gives the exit code, the output and the errors.
 pub async fn captured(app: &Application, words: Vec<String>, input: &str) -> (u8, String, String) {
@@ -109,7 +114,10 @@ async fn parse_and_run(app: &Application, mut words: Vec<String>, streams: &Stre
     if streams.is_process() {
         log.bootstrap(app).await?;
     }
-    let outcome = run(&command, &console).await;
+    let outcome = replication::track(false, run(&command, &console)).await;
+    tokio::time::timeout(EXIT_PATIENCE, app.shared::<Tasks>().wait())
+        .await
+        .ok();
     log.flush();
     outcome
 }

@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use async_trait::async_trait;
 
+use crate::__private::BoxFuture;
 use crate::Result;
 
 /// Finds out who is acting, if anybody asks.
@@ -36,6 +37,14 @@ pub fn with_source<F: Future>(
     work: F,
 ) -> impl Future<Output = F::Output> {
     ACTOR.scope(source, work)
+}
+
+/// Lets `work` act for the current user in another task.
+pub(crate) fn carry(work: BoxFuture<'static, ()>) -> BoxFuture<'static, ()> {
+    match ACTOR.try_with(Arc::clone) {
+        Ok(source) => Box::pin(with_source(source, work)),
+        Err(_) => work,
+    }
 }
 
 /// The id of the user who is acting, if there is one.

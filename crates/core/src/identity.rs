@@ -10,6 +10,7 @@ use crate::Result;
 use crate::check::{Mistake, Origin};
 use crate::class::{is_named, short_name};
 use crate::di::Services;
+use crate::replication::on_primary;
 
 /// Somebody who can sign in. Put `#[identity]` on the `impl`, so that `identity_class` can name it.
 ///
@@ -75,14 +76,19 @@ fn erased<I: Identity>(found: Option<I>) -> Option<Arc<dyn AnyIdentity>> {
 }
 
 impl IdentityClass {
+    /// A replica could lack a new account, or still have a revoked key.
     pub const fn of<I: Identity>() -> Self {
         Self {
             path: type_name::<I>,
             find: |id, services| {
-                Box::pin(async { I::find_identity(id, services).await.map(erased) })
+                Box::pin(async { on_primary(I::find_identity(id, services)).await.map(erased) })
             },
             find_by_token: |token, services| {
-                Box::pin(async { I::find_by_access_token(token, services).await.map(erased) })
+                Box::pin(async {
+                    on_primary(I::find_by_access_token(token, services))
+                        .await
+                        .map(erased)
+                })
             },
         }
     }

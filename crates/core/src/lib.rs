@@ -35,10 +35,13 @@ pub mod rate_limit;
 pub mod rbac;
 #[cfg(feature = "redis")]
 pub mod redis;
+#[doc(hidden)]
+pub mod replication;
 pub mod security;
 pub mod session;
 #[doc(hidden)]
 pub mod sources;
+mod tasks;
 pub mod validators;
 mod wildcard;
 

@@ -28,12 +28,15 @@ pub use crate::model::definition::{AttributeInfo, Definition, ModelRegistration,
 pub use crate::model::derived::{Derived, DerivedFallback};
 pub use crate::model::export::{debug as debug_model, serialize as serialize_model};
 pub use crate::model::state::{AnyModel, ModelState, Related, Slot};
+pub use crate::model::validation::check_uniqueness;
 pub use crate::model::view::{
     CLASS_FIELD, KEY_FIELD, Kind, MODEL_FIELD, ModelClasses, SCENARIO_FIELD, for_view, is_for_view,
 };
 pub use crate::model::{Addressable, Attribute, Form, Model};
+pub use crate::mutex::remote::{RemoteLock, hold as hold_remote_lock};
 pub use crate::opaque::Opaque;
 pub use crate::sources::{BuiltIn, Library};
+pub use crate::tasks::Tasks;
 pub use crate::wildcard::matches_wildcard;
 pub use crate::{Error, Result};
 

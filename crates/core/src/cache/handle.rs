@@ -10,10 +10,12 @@ use serde::de::DeserializeOwned;
 use super::entry::Stamp;
 use super::expiry::TAG;
 use super::flights::{Flight, Flights, Turn};
+use super::pending::PendingDeletions;
 use super::{Bytes, CacheDependency, CacheStore, Expiry};
 use crate::Result;
 use crate::application::{Application, ModuleHandle};
 use crate::di::{Dependency, Inject, Plan, Recipe, Services};
+use crate::replication::on_primary;
 use crate::security::{hash_token, random_string};
 
 /// Keeps values as JSON in a [`CacheStore`]. A store that fails is logged and counts as a miss, and
@@ -27,6 +29,7 @@ pub struct Cache {
 /// What the caches of one application know beside their stores.
 struct Local {
     flights: Flights,
+    pending: Arc<PendingDeletions>,
     /// The dependencies by id. An entry holds only ids, so nothing in a store is ever run.
     dependencies: quick_cache::sync::Cache<String, Arc<dyn CacheDependency>>,
 }
@@ -35,6 +38,7 @@ impl Default for Local {
     fn default() -> Self {
         Self {
             flights: Flights::default(),
+            pending: Arc::default(),
             dependencies: quick_cache::sync::Cache::new(10_000),
         }
     }
@@ -129,7 +133,7 @@ impl Cache {
             .into_iter()
             .map(|key| value_key(key.as_ref()))
             .collect();
-        let entries = logged(self.store.get(&keys).await).unwrap_or_else(|| vec![None; keys.len()]);
+        let entries = logged(self.entries(&keys).await).unwrap_or_else(|| vec![None; keys.len()]);
         let (mut values, mut last) = (Vec::new(), None::<(Stamp, bool)>);
         for entry in entries {
             let mut value = None;
@@ -166,15 +170,14 @@ impl Cache {
         let entries: Vec<_> = entries.collect::<Result<_>>()?;
         let line = logged(self.read(None, &expiry).await).map(|(_, stamp)| stamp.line());
         for (key, value) in entries {
-            logged(match &line {
-                Some(line) => {
-                    self.store
-                        .set(&key, [&line[..], &value].concat().into(), expiry.duration)
-                        .await
+            if let Some(line) = &line {
+                let entry = [&line[..], &value].concat().into();
+                if logged(self.store.set(&key, entry, expiry.duration).await).is_some() {
+                    continue;
                 }
-                // The old value must not outlive its replacement.
-                None => self.store.delete(&key).await,
-            });
+            }
+            // The old value must not outlive its replacement.
+            self.remove(key).await;
         }
         Ok(())
     }
@@ -212,18 +215,18 @@ impl Cache {
             .await
         {
             Lookup::Hit(value) => Ok(value),
-            Lookup::Miss(vacancy) => vacancy.fill_with(make.await?).await,
+            Lookup::Miss(vacancy) => vacancy.fill_with(on_primary(make).await?).await,
         }
     }
 
     /// Forgets `key`.
     pub async fn delete(&self, key: &str) {
-        logged(self.store.delete(&value_key(key)).await);
+        self.remove(value_key(key)).await;
     }
 
     /// Makes the entries with this tag stale.
     pub async fn invalidate(&self, tag: &str) {
-        logged(self.store.delete(&[TAG, tag].concat()).await);
+        self.remove([TAG, tag].concat()).await;
     }
 
     /// Forgets everything. This alone reports a failure of the store.
@@ -234,6 +237,18 @@ impl Cache {
     /// Whether other processes see the same entries.
     pub fn is_shared(&self) -> bool {
         self.store.is_shared()
+    }
+
+    /// Deletes an entry or a tag now, or else as soon as the store is back.
+    async fn remove(&self, key: String) {
+        if logged(self.store.delete(&key).await).is_none() {
+            self.local.pending.add(&self.store, key);
+        }
+    }
+
+    async fn entries(&self, keys: &[String]) -> Result<Vec<Option<Bytes>>> {
+        self.local.pending.catch_up(&self.store).await?;
+        self.store.get(keys).await
     }
 
     /// The entry of `key`, and how the tags and dependencies are now.
@@ -249,7 +264,7 @@ impl Cache {
         let mut found = if keys.is_empty() {
             Vec::new()
         } else {
-            self.store.get(&keys).await?
+            self.entries(&keys).await?
         };
         let (entry, mut parts) = (key.and_then(|_| found.pop()?), Vec::new());
         for (tag, version) in keys.into_iter().zip(found) {

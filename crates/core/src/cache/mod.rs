@@ -8,6 +8,7 @@ mod file;
 mod flights;
 pub(crate) mod handle;
 mod memory;
+mod pending;
 
 use std::time::Duration;
 

@@ -24,6 +24,7 @@ pub use component::I18n;
 pub use file::FileMessageSource;
 pub use formatter::Formatter;
 pub use translator::Translator;
+pub(crate) use translator::carry;
 use translator::yiron_text;
 #[doc(hidden)]
 pub use translator::{translated, with_translator};

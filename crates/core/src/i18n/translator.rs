@@ -7,6 +7,7 @@ use serde_json::Value;
 use super::Zone;
 use super::catalog::BUILT_IN;
 use super::{Formatter, I18n, message};
+use crate::__private::BoxFuture;
 use crate::{Error, Result};
 
 /// Asked each time, since a request can change its language on the way.
@@ -24,6 +25,14 @@ pub struct Translator {
 /// Does `work` with whatever translator `current` gives.
 pub fn with_translator<F: Future>(current: Current, work: F) -> impl Future<Output = F::Output> {
     CURRENT.scope(current, work)
+}
+
+/// Lets `work` use the current language in another task.
+pub(crate) fn carry(work: BoxFuture<'static, ()>) -> BoxFuture<'static, ()> {
+    match CURRENT.try_with(Arc::clone) {
+        Ok(current) => Box::pin(with_translator(current, work)),
+        Err(_) => work,
+    }
 }
 
 /// A label or a message without parameters, the application's or the framework's, in the language

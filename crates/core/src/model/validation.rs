@@ -43,6 +43,25 @@ pub(super) async fn validate<M: Model>(
     Ok(model.errors().is_empty())
 }
 
+/// Runs the uniqueness rules alone, and tells whether the model passes them. Other rules may have
+/// effects, such as using up a captcha.
+pub async fn check_uniqueness(model: &mut dyn AnyModel, services: &Services) -> Result<bool> {
+    let definition = model.definition().clone();
+    let active = definition.active(model.model_state().scenario());
+    for rule in &definition.rules {
+        for attribute in &rule.attributes {
+            let is_active = active
+                .iter()
+                .flat_map(|it| it.iter())
+                .any(|it| it.name == attribute.name);
+            if is_active && rule.validator.checks_uniqueness() {
+                apply(model, rule, &[&attribute.name], services).await?;
+            }
+        }
+    }
+    Ok(model.model_state().errors.is_empty())
+}
+
 async fn run_rules(
     model: &mut dyn AnyModel,
     services: &Services,

@@ -2,17 +2,16 @@
 
 use std::num::NonZeroU32;
 use std::sync::LazyLock;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use async_trait::async_trait;
 use redis::Script;
-use tokio::sync::oneshot;
-use tracing::instrument::WithSubscriber;
 use yiron_macros::Component;
 
 use super::Redis;
 use crate::Result;
-use crate::mutex::{Lock, MutexStore, retry};
+use crate::mutex::remote::{RemoteLock, hold};
+use crate::mutex::{Lock, MutexStore};
 use crate::security::random_string;
 
 /// Takes the lock for a holder, or sets how long it lasts: 0 ends it. It gives whether it is theirs.
@@ -31,46 +30,64 @@ pub struct RedisMutex {
     redis: Redis,
     #[config(default = NonZeroU32::MIN.saturating_add(29))]
     duration: NonZeroU32,
+    /// The shared connection may belong to a thread that a holder blocks, so locks have their own.
+    #[state]
+    own: std::sync::OnceLock<Redis>,
+}
+
+struct Claim {
+    redis: Redis,
+    key: String,
+    holder: String,
+    duration: Duration,
+    /// When the last successful command was sent.
+    renewed_at: Instant,
+}
+
+impl Claim {
+    async fn run(&mut self, duration: Duration, mode: &str) -> Result<bool> {
+        let sent_at = Instant::now();
+        let mut script = HOLD.key(&self.key);
+        script
+            .arg(&self.holder)
+            .arg(duration.as_millis().to_string())
+            .arg(mode);
+        let is_ours = self.redis.run(&script).await?;
+        self.renewed_at = sent_at;
+        Ok(is_ours)
+    }
+}
+
+#[async_trait]
+impl RemoteLock for Claim {
+    async fn try_take(&mut self) -> Result<bool> {
+        self.run(self.duration, "take").await
+    }
+
+    async fn renew(&mut self) -> bool {
+        let outcome = self.run(self.duration, "keep").await;
+        // While Redis is away, nobody else gets the lock before it runs out.
+        outcome.unwrap_or_else(|_| self.renewed_at.elapsed() < self.duration)
+    }
+
+    async fn release(&mut self) {
+        // If this fails, the lock runs out by itself.
+        self.run(Duration::ZERO, "keep").await.ok();
+    }
 }
 
 #[async_trait]
 impl MutexStore for RedisMutex {
     async fn acquire(&self, name: &str, patience: Duration) -> Result<Option<Lock>> {
-        let (redis, key, holder) = (
-            self.redis.clone(),
-            self.redis.key(&format!("mutex:{name}")),
-            random_string(22)?,
-        );
-        let hold = move |millis: u64, mode: &'static str| {
-            let (redis, key, holder) = (redis.clone(), key.clone(), holder.clone());
-            async move {
-                redis
-                    .run::<bool>(HOLD.key(key).arg(holder).arg(millis).arg(mode))
-                    .await
-            }
+        let redis = self.own.get_or_init(|| self.redis.with_own_connection());
+        let duration = Duration::from_secs(self.duration.get().into());
+        let claim = Claim {
+            redis: redis.clone(),
+            key: redis.key(&format!("mutex:{name}")),
+            holder: random_string(22)?,
+            duration,
+            renewed_at: Instant::now(),
         };
-        let millis = u64::from(self.duration.get()) * 1000;
-        let take = || async { Ok(hold(millis, "take").await?.then_some(())) };
-        if retry(patience, take).await?.is_none() {
-            return Ok(None);
-        }
-        let ((held, mut dropped), name) = (oneshot::channel::<()>(), name.to_owned());
-        let keep = async move {
-            while tokio::time::timeout(Duration::from_millis(millis / 3), &mut dropped)
-                .await
-                .is_err()
-            {
-                if matches!(hold(millis, "keep").await, Ok(false)) {
-                    return tracing::error!(target: "yiron::mutex", "the lock `{name}` ran out while it was held");
-                }
-            }
-            // If this fails, the lock runs out by itself.
-            hold(0, "keep").await.ok();
-        };
-        let keeper = tokio::spawn(keep.with_current_subscriber());
-        Ok(Some(Lock::new(async move {
-            drop(held);
-            keeper.await.ok();
-        })))
+        hold(name, claim, patience, duration / 3).await
     }
 }

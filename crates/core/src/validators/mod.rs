@@ -64,6 +64,12 @@ pub trait Validator: Send + Sync + 'static {
         false
     }
 
+    /// Whether a save runs it again after a unique index has refused the row.
+    #[doc(hidden)]
+    fn checks_uniqueness(&self) -> bool {
+        false
+    }
+
     /// What is wrong with its own settings, on this attribute of a model with these attributes.
     /// The boot check asks.
     fn mistake(&self, _attribute: &str, _attributes: &[&str]) -> Option<String> {

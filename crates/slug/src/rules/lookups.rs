@@ -9,6 +9,7 @@ use yiron_core::Result;
 use yiron_core::cache::{Cache, CacheStore, Expiry, Lookup};
 use yiron_core::check::Mistake;
 use yiron_core::di::{Plan, Recipe};
+use yiron_core::replication::on_primary;
 
 /// The keys `cache` and `cache_duration` of a rule.
 #[derive(Clone)]
@@ -67,7 +68,7 @@ impl Lookups {
             .await
         {
             Lookup::Hit(found) => Ok(found),
-            Lookup::Miss(vacancy) => Box::pin(vacancy.fill_with(find().await?))
+            Lookup::Miss(vacancy) => Box::pin(vacancy.fill_with(on_primary(find()).await?))
                 .await
                 .map(Arc::new),
         }

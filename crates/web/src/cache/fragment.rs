@@ -2,6 +2,7 @@
 
 use yiron_core::Result;
 use yiron_core::cache::{Cache, Expiry, Lookup};
+use yiron_core::replication::on_primary;
 use yiron_core::security::hash_token;
 
 use super::kept::Kept;
@@ -50,7 +51,7 @@ impl Context {
                     fragment: Some(hash_token(&key)[..6].to_owned()),
                     ..Notes::default()
                 };
-                let (content, notes) = record(notes, render).await?;
+                let (content, notes) = record(notes, on_primary(render)).await?;
                 let kept = Kept {
                     notes,
                     about: (),

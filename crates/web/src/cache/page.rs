@@ -11,6 +11,7 @@ use yiron_core::cache::{Cache, CacheDependency, Expiry, Lookup, Vacancy};
 use yiron_core::check::Origin;
 use yiron_core::class::{Class, ClassBuilder, Component};
 use yiron_core::di::{Plan, Recipe};
+use yiron_core::replication::on_primary;
 
 use super::kept::{Kept, is_stranger};
 use super::recording::{Notes, record};
@@ -239,7 +240,7 @@ impl Page {
                 body,
             },
             mut notes,
-        ) = record(notes, action).await?;
+        ) = record(notes, on_primary(action)).await?;
         notes.ids = cx.state(|state| state.registered.ids);
         cx.with_headers(|all| move_new(all, before, &mut headers));
         let (content, data) = match body {

@@ -12,7 +12,7 @@ use actix_web::middleware::Compress;
 use actix_web::{App, HttpServer};
 use futures_util::TryFutureExt;
 use futures_util::future::{Either, join, select};
-use yiron_core::__private::Component;
+use yiron_core::__private::{Component, Tasks};
 use yiron_core::{Error, Result};
 
 use super::Site;
@@ -84,6 +84,7 @@ impl Site {
             handle.pause().await;
             close(door);
             self.0.traffic.drain().await;
+            self.app().shared::<Tasks>().wait().await;
             handle.stop(true).await;
         };
         let stop = async {

@@ -1,6 +1,7 @@
 //! Serves an application over HTTP, by itself or inside an actix application.
 
 mod listen;
+mod recent_writers;
 mod scheduling;
 mod site;
 mod static_files;

@@ -16,9 +16,10 @@ use yiron_core::application::Application;
 use yiron_core::i18n::{I18n, with_translator};
 use yiron_core::log::Log;
 use yiron_core::security::Security;
-use yiron_core::{Error, Result, actor, t};
+use yiron_core::{Error, Result, actor, replication, t};
 
 use super::Server;
+use super::recent_writers::RecentWriters;
 use super::traffic::Traffic;
 use crate::assets::AssetManager;
 use crate::controllers::dispatch;
@@ -60,6 +61,7 @@ pub(crate) struct Parts {
     error_handler: Arc<ErrorHandler>,
     pub(crate) log: Arc<Log>,
     web_root: PathBuf,
+    recent_writers: RecentWriters,
     pub(super) traffic: Traffic,
 }
 
@@ -100,6 +102,7 @@ impl Site {
                 templates: app.shared(),
                 web_root: app.base_path().join(app.aliases().get("@webroot")?),
                 app: app.clone(),
+                recent_writers: RecentWriters::new(app),
                 traffic: Traffic::new(),
             }))))
         })
@@ -229,8 +232,10 @@ impl Site {
             cx.state(|state| state.chosen = Some(Box::new(chosen)));
         }
         let asked = cx.clone();
+        let needs_primary = self.0.recent_writers.needs_primary(cx.request());
         // Pinned in place, here and below, since each wrapper would copy a future that it is given.
         let respond = pin!(self.respond(cx, http, read));
+        let respond = replication::track(needs_primary, respond);
         with_translator(Arc::new(move || asked.translator()), respond).await
     }
 
@@ -290,6 +295,7 @@ impl Site {
                 response = Box::pin(show(error.context("saving the session"))).await;
             }
         }
+        self.0.recent_writers.note(&cx);
         let mut response = sender.send(&cx, http, response);
         if is_unread || self.0.traffic.is_draining() {
             // The rest of a refused body is not worth waiting for.

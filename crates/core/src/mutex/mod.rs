@@ -1,5 +1,7 @@
 //! Named locks that hold across processes.
 
+pub(crate) mod remote;
+
 use std::fs::{File, TryLockError};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -12,6 +14,9 @@ use crate::__private::BoxFuture;
 use crate::Result;
 use crate::di::{Dependency, Inject, Plan, Recipe};
 use crate::security::hash_token;
+
+/// How long a task that waits for a lock pauses between attempts.
+const RETRY_PAUSE: Duration = Duration::from_millis(20);
 
 /// Where a [`Mutex`] keeps its locks.
 #[async_trait]
@@ -43,34 +48,60 @@ impl Inject for Mutex {
 
 /// A lock that is held. Dropping it gives it up soon after, and [`release`](Self::release) waits for that.
 #[must_use = "the lock is given up when this is dropped"]
-pub struct Lock(parking_lot::Mutex<BoxFuture<'static, ()>>);
+pub struct Lock {
+    release: parking_lot::Mutex<BoxFuture<'static, ()>>,
+    check: Option<Box<dyn Fn() -> BoxFuture<'static, bool> + Send + Sync>>,
+}
 
 impl Lock {
     /// For a store. `release` owns what holds the lock, and is either awaited or dropped.
     pub fn new(release: impl Future<Output = ()> + Send + 'static) -> Self {
-        Self(parking_lot::Mutex::new(Box::pin(release)))
+        Self {
+            release: parking_lot::Mutex::new(Box::pin(release)),
+            check: None,
+        }
+    }
+
+    /// For a store that can lose a lock. `check` answers [`is_held`](Self::is_held).
+    pub fn checked_by<F: Future<Output = bool> + Send + 'static>(
+        mut self,
+        check: impl Fn() -> F + Send + Sync + 'static,
+    ) -> Self {
+        self.check = Some(Box::new(move || Box::pin(check())));
+        self
+    }
+
+    /// Asks the store whether the lock is still held. A server can lose it in a restart or a failover.
+    ///
+    /// ```
+    /// # async fn send(_: &str) {}
+    /// # async fn example(lock: yiron_core::mutex::Lock, readers: &[&str]) {
+    /// for reader in readers {
+    ///     if !lock.is_held().await {
+    ///         break;
+    ///     }
+    ///     send(reader).await;
+    /// }
+    /// # }
+    /// ```
+    pub async fn is_held(&self) -> bool {
+        match &self.check {
+            Some(check) => check().await,
+            None => true,
+        }
+    }
+
+    /// Waits until the lock is lost, asking the store once a second. Use it in a `select!` to stop
+    /// long work.
+    pub async fn lost(&self) {
+        while self.is_held().await {
+            tokio::time::sleep(Duration::from_secs(1)).await;
+        }
     }
 
     /// Gives the lock up.
     pub async fn release(self) {
-        self.0.into_inner().await;
-    }
-}
-
-/// Calls `attempt` until it gives something, and at least once.
-#[doc(hidden)]
-pub async fn retry<T, F: Future<Output = Result<Option<T>>>>(
-    patience: Duration,
-    attempt: impl Fn() -> F,
-) -> Result<Option<T>> {
-    let start = Instant::now();
-    loop {
-        match attempt().await? {
-            None if start.elapsed() < patience => {
-                tokio::time::sleep(Duration::from_millis(20)).await
-            }
-            outcome => return Ok(outcome),
-        }
+        self.release.into_inner().await;
     }
 }
 
@@ -82,16 +113,17 @@ pub async fn lock_file(path: &Path, patience: Duration) -> Result<Option<Lock>> 
         Ok(File::create(path)?)
     };
     let file = crate::files::blocking(path, open).await?;
-    let attempt = || async {
+    let start = Instant::now();
+    loop {
         match file.try_lock() {
-            Err(TryLockError::WouldBlock) => Ok(None),
-            other => Ok(Some(other?)),
+            // A child process that is being started may share the file for a moment, so closing it
+            // is not enough.
+            Ok(()) => return Ok(Some(Lock::new(async move { drop(file.unlock()) }))),
+            Err(TryLockError::WouldBlock) if start.elapsed() >= patience => return Ok(None),
+            Err(TryLockError::WouldBlock) => tokio::time::sleep(RETRY_PAUSE).await,
+            Err(error) => return Err(error.into()),
         }
-    };
-    // A child process that is being started may share the file for a moment, so closing it is not enough.
-    Ok(retry(patience, attempt)
-        .await?
-        .map(|()| Lock::new(async move { drop(file.unlock()) })))
+    }
 }
 
 /// Locks files in `path`, by default `@runtime/mutex`, for the processes of one machine.
