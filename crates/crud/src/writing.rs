@@ -1,10 +1,10 @@
 //! What the actions that write have in common.
 
-use sea_orm::{DbErr, SqlErr};
 use yiron_core::check::Mistake;
 use yiron_core::di::Plan;
 use yiron_core::model::{DEFAULT_SCENARIO, Model};
 use yiron_core::{Error, Result};
+use yiron_orm::DbFailure;
 use yiron_orm::record::ActiveRecord;
 
 use crate::Resource;
@@ -28,15 +28,9 @@ pub(crate) fn refused() -> Error {
 
 /// A constraint that no rule has caught is the request's conflict, and not a fault of the server.
 fn conflict(error: Error) -> Error {
-    let Some(cause) = error.downcast_ref::<DbErr>() else {
-        return error;
-    };
-    // SQLite reports `ON DELETE RESTRICT` under another code.
-    let is_restricted = cause.to_string().contains("FOREIGN KEY constraint failed");
-    let message = match cause.sql_err() {
-        Some(SqlErr::UniqueConstraintViolation(_)) => "Another record has these values already.",
-        Some(SqlErr::ForeignKeyConstraintViolation(_)) => REFERENCE,
-        _ if is_restricted => REFERENCE,
+    let message = match DbFailure::of(&error) {
+        Some(DbFailure::Unique(_)) => "Another record has these values already.",
+        Some(DbFailure::ForeignKey(_)) => REFERENCE,
         _ => return error,
     };
     Error::new(409, message).with_source(error.to_string())

@@ -8,6 +8,7 @@ extern crate self as yiron;
 
 pub mod behaviors;
 mod connection;
+mod fast_paths;
 pub mod fixtures;
 pub mod migrations;
 pub mod query;
@@ -16,7 +17,7 @@ pub mod relations;
 pub mod stores;
 pub mod validators;
 
-pub use connection::{Db, Transaction};
+pub use connection::{Constraint, Db, DbFailure, Isolation, Transaction, TransactionOptions};
 pub use sea_orm;
 
 /// What macros and the other Yiron crates call. Not part of the public API.

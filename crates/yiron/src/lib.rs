@@ -74,7 +74,8 @@ pub mod validators {
 /// Connections, active records, queries, migrations and fixtures.
 pub mod orm {
     pub use yiron_orm::{
-        Db, Transaction, behaviors, fixtures, migrations, query, record, relations, sea_orm, stores,
+        Constraint, Db, DbFailure, Isolation, Transaction, TransactionOptions, behaviors, fixtures,
+        migrations, query, record, relations, sea_orm, stores,
     };
 
     /// What the file of a record uses: SeaORM's entity prelude, and Yiron's part.
@@ -88,7 +89,9 @@ pub mod orm {
             AttributeBehavior, BlameableBehavior, SluggableBehavior, TimestampBehavior,
         };
         pub use super::query::{Query, Where};
-        pub use super::record::{ActiveRecord, AfterDelete, AfterSave, BeforeDelete, BeforeSave};
+        pub use super::record::{
+            ActiveRecord, AfterCommit, AfterDelete, AfterSave, BeforeDelete, BeforeSave,
+        };
         pub use crate::record;
         pub use crate::shared_prelude::*;
         pub use crate::slug::SlugTable;

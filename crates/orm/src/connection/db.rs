@@ -4,32 +4,29 @@ use std::fmt;
 use std::num::NonZeroU32;
 use std::sync::Arc;
 use std::time::Duration;
-use yiron_core::__private::BoxFuture;
-use yiron_core::cache::Cache;
 
-use async_trait::async_trait;
-use sea_orm::{
-    ConnectionTrait, DatabaseConnection, DbBackend, DbErr, ExecResult, QueryResult, Statement,
-};
-use yiron_core::__private::{Opaque, Registration, inventory, millis_since};
+use sea_orm::{DatabaseConnection, DbBackend, DbErr};
+use tokio::sync::OnceCell;
+use yiron_core::__private::{Opaque, Registration, Tasks, inventory};
 use yiron_core::Result;
-use yiron_core::check::Mistake;
+use yiron_core::cache::Cache;
+use yiron_core::check::{Mistake, Origin};
 use yiron_core::class::{Class, Component};
 use yiron_core::di::{Dependency, Inject, Plan, Recipe, Services};
 use yiron_core::events::Events;
+use yiron_core::replication::ReplicaLag;
 
-use super::counts::Counts;
-use super::direct::Row;
 use super::gate::{Gate, Turn};
 use super::lock::LocalLocks;
 use super::pool::Pool;
-use super::replicas::Replicas;
-use super::transaction::Open;
+use super::pooler::Pooler;
+use super::replicas::{REPLICA_TIMEOUT, Replicas};
+use super::server::{Address, Server};
+use super::transaction::{Level, TransactionOptions};
 use crate::behaviors::reserved::ReservedSlugs;
+use crate::fast_paths::inline_reads::InlineReads;
+use crate::fast_paths::shared_counts::SharedCounts;
 use crate::record::ActiveRecord;
-
-/// The primary is there to fall back on, so a replica is given up on sooner.
-const REPLICA_TIMEOUT: Duration = Duration::from_secs(2);
 
 /// A database, or a transaction in one. Clones are cheap, and the first query connects.
 ///
@@ -37,86 +34,187 @@ const REPLICA_TIMEOUT: Duration = Duration::from_secs(2);
 #[derive(Clone)]
 pub struct Db {
     pub(super) shared: Arc<Opaque<Shared>>,
-    pub(super) transaction: Option<Arc<Opaque<Open>>>,
-    pub(super) skips_replicas: bool,
+    pub(super) transaction: Option<Arc<Opaque<Level>>>,
+    pub(super) routing: Routing,
+    /// The tables that its statements write to.
+    pub(super) changes: Option<Arc<[String]>>,
+}
+
+/// Where the reads of a [`Db`] go.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Routing {
+    Replicas,
+    Primary,
+    /// To the primary. Its writes are never read from a replica, so they keep no visitor away from one.
+    Store,
 }
 
 pub(super) struct Shared {
-    pub(super) pool: Pool,
-    replicas: Replicas,
-    counts: Counts,
+    pub(super) pool: Arc<Pool>,
+    /// The server for work that needs a session of its own: the one at `direct_url`, or else the pool's.
+    pub(super) direct: Arc<Server>,
+    pub(super) replicas: Replicas,
+    pub(super) has_fast_paths: bool,
+    pub(super) inline_reads: Option<InlineReads>,
+    pub(super) counts: SharedCounts,
+    pub(super) transaction_options: TransactionOptions,
     /// SQLite has one writer at a time. The others wait here, where they hold no connection.
     writers: Gate,
     pub(super) local_locks: LocalLocks,
+    /// The name of the MySQL database, which is part of the names of its locks.
+    pub(super) mysql_database: OnceCell<String>,
+    pub(super) sea_orm_pool: OnceCell<DatabaseConnection>,
     /// The caches that hear of writes.
-    pub(super) caches: tokio::sync::OnceCell<Vec<(String, Cache)>>,
+    pub(super) caches: OnceCell<Vec<(String, Cache)>>,
     /// The id of the cache for queries.
     pub(super) query_cache: String,
     reserved: Arc<ReservedSlugs>,
     pub(super) services: Services,
 }
 
-impl Component for Db {
-    fn plan(plan: &mut Plan) -> Recipe<Self> {
-        let size: Option<NonZeroU32> = plan.optional("pool_size", || None);
-        let [timeout, retry_interval] =
-            [("timeout", 10), ("replica_retry_interval", 60)].map(|(key, default)| {
-                Duration::from_secs(plan.optional::<u32>(key, || default).into())
-            });
+/// The config of a [`Db`].
+#[derive(Clone)]
+struct Settings {
+    address: Address,
+    pool_size: Option<NonZeroU32>,
+    timeout: Duration,
+    pooler: Option<Pooler>,
+    direct: Option<Address>,
+    replicas: Vec<Address>,
+    replica_retry_interval: Duration,
+    max_replica_lag: Duration,
+    fast_paths: bool,
+    transaction: TransactionOptions,
+    query_cache: String,
+}
+
+impl Settings {
+    fn plan(plan: &mut Plan) -> Option<Self> {
+        let pool_size = plan.optional("pool_size", || None);
+        let timeout: u32 = plan.optional("timeout", || 10);
+        let replica_retry_interval: u32 = plan.optional("replica_retry_interval", || 60);
+        let max_replica_lag: u32 = plan.optional("max_replica_lag", || 5);
         let at = plan.origin_of("url");
-        let pool = plan
+        let address = plan
             .required("url")
-            .and_then(|url| Pool::plan(plan, url, &at, size, timeout));
+            .and_then(|url| Address::plan(plan, url, &at));
+        let backend = address.as_ref().map(|it| it.backend);
+        let sibling = |plan: &mut Plan, url, at: &Origin, what: &str| {
+            let other = Address::plan(plan, url, at)?;
+            if backend.is_some_and(|backend| backend != other.backend) {
+                let message = format!("{what} must be the same kind of database as `url`");
+                plan.report(Mistake::new(at, message));
+            }
+            Some(other)
+        };
         let mut replicas = Vec::new();
         for entry in plan.list("replicas") {
-            let (at, timeout) = (entry.origin(), timeout.min(REPLICA_TIMEOUT));
-            let replica = plan
-                .read(&entry)
-                .and_then(|url| Pool::plan(plan, url, at, size, timeout));
-            if replica
-                .as_ref()
-                .zip(pool.as_ref())
-                .is_some_and(|(a, b)| a.backend != b.backend)
-            {
-                plan.report(Mistake::new(
-                    at,
-                    "a replica must be the same kind of database as `url`",
-                ));
-            }
-            replicas.extend(replica);
+            let url = plan.read(&entry);
+            replicas.extend(url.and_then(|url| sibling(plan, url, entry.origin(), "a replica")));
         }
+        if !replicas.is_empty() {
+            plan.shared::<ReplicaLag>().allow(max_replica_lag);
+        }
+        let pooler: Option<Pooler> = plan.optional("pooler", || None);
+        if pooler.is_some() && backend.is_some_and(|it| it != DbBackend::Postgres) {
+            let at = plan.origin_of("pooler");
+            plan.report(Mistake::new(&at, "`pooler` is for PostgreSQL alone"));
+        }
+        let at = plan.origin_of("direct_url");
+        let direct: Option<String> = plan.optional("direct_url", || None);
+        if direct.is_some() && pooler.is_none() {
+            plan.report(Mistake::new(
+                &at,
+                "there is no `pooler` for it to lead past",
+            ));
+        }
+        let direct = direct.and_then(|url| sibling(plan, url, &at, "`direct_url`"));
+        let fast_paths = plan.optional("fast_paths", || true);
+        let transaction = plan.optional("transaction", TransactionOptions::default);
         let query_cache: Option<String> = plan.optional("query_cache", || None);
         if let Some(id) = &query_cache {
             Cache::expect(plan, id, &plan.origin_of("query_cache"));
         }
-        let query_cache = query_cache.unwrap_or_else(|| "cache".to_owned());
-        let services = plan.dependency::<Services>(None, None);
-        let parts = (
-            Recipe::from(pool),
+        let seconds = |count: u32| Duration::from_secs(count.into());
+        Some(Self {
+            address: address?,
+            pool_size,
+            timeout: seconds(timeout),
+            pooler,
+            direct,
             replicas,
-            services,
-            query_cache,
-            plan.shared(),
+            replica_retry_interval: seconds(replica_retry_interval),
+            max_replica_lag: seconds(max_replica_lag),
+            fast_paths,
+            transaction,
+            query_cache: query_cache.unwrap_or_else(|| "cache".to_owned()),
+        })
+    }
+
+    fn pool(&self, address: &Address, is_primary: bool, tasks: &Tasks) -> Arc<Pool> {
+        let timeout = if is_primary {
+            self.timeout
+        } else {
+            self.timeout.min(REPLICA_TIMEOUT)
+        };
+        let usual = if address.file.is_some() { 4 } else { 10 };
+        let size = match address.is_in_memory() {
+            // Connections to one database in memory lock each other's tables.
+            true => 1,
+            false => self.pool_size.map_or(usual, u32::from),
+        };
+        let server = Server::new(address.clone(), timeout, self.pooler);
+        Pool::new(server, size, is_primary, self.fast_paths, tasks.clone())
+    }
+
+    fn build(self, services: Services, reserved: Arc<ReservedSlugs>, tasks: &Tasks) -> Shared {
+        let pool = self.pool(&self.address, true, tasks);
+        let replicas = (self.replicas.iter()).map(|it| self.pool(it, false, tasks));
+        let replicas = Replicas::new(
+            &pool,
+            replicas,
+            self.replica_retry_interval,
+            self.max_replica_lag,
         );
+        let direct =
+            (self.direct).map(|address| Arc::new(Server::new(address, self.timeout, None)));
+        let inline_reads = (self.address.file)
+            .filter(|_| self.fast_paths && replicas.is_empty())
+            .and_then(|file| InlineReads::new(file, &self.address.url));
+        Shared {
+            direct: direct.unwrap_or_else(|| pool.server.clone()),
+            pool,
+            replicas,
+            has_fast_paths: self.fast_paths,
+            inline_reads,
+            counts: SharedCounts::default(),
+            transaction_options: self.transaction,
+            writers: Gate::default(),
+            local_locks: LocalLocks::default(),
+            mysql_database: OnceCell::new(),
+            sea_orm_pool: OnceCell::new(),
+            caches: OnceCell::new(),
+            query_cache: self.query_cache,
+            reserved,
+            services,
+        }
+    }
+}
+
+impl Component for Db {
+    fn plan(plan: &mut Plan) -> Recipe<Self> {
+        let settings = Recipe::from(Settings::plan(plan));
+        let services = plan.dependency::<Services>(None, None);
+        let parts = (settings, services, plan.shared(), plan.shared::<Tasks>());
         Recipe::new(
             parts,
-            move |(pool, replicas, services, query_cache, reserved), scope| async move {
-                let shared = Shared {
-                    pool: pool.make(&scope).await?,
-                    replicas: Replicas::new(replicas, retry_interval),
-                    counts: Counts::default(),
-                    writers: Gate::default(),
-                    local_locks: LocalLocks::default(),
-                    services: services.make(&scope).await?,
-                    caches: Default::default(),
-                    query_cache,
-                    reserved,
-                };
-                Ok(Self {
-                    shared: Arc::new(Opaque::new(shared)),
-                    transaction: None,
-                    skips_replicas: false,
-                })
+            |(settings, services, reserved, tasks), scope| async move {
+                let services = services.make(&scope).await?;
+                let shared = settings
+                    .make(&scope)
+                    .await?
+                    .build(services, reserved, &tasks);
+                Ok(Self::new(Arc::new(Opaque::new(shared))))
             },
         )
     }
@@ -135,18 +233,45 @@ impl Inject for Db {
 }
 
 impl Db {
-    /// The same database without its replicas, for a read that must see what was just written.
+    pub(super) fn new(shared: Arc<Opaque<Shared>>) -> Self {
+        Self {
+            shared,
+            transaction: None,
+            routing: Routing::Replicas,
+            changes: None,
+        }
+    }
+
+    /// The same database without its replicas, for a read that must see what others have just written.
     #[must_use]
     pub fn primary(&self) -> Self {
+        let mut db = self.clone();
+        if db.routing == Routing::Replicas {
+            db.routing = Routing::Primary;
+        }
+        db
+    }
+
+    /// The primary, for sessions and cache entries.
+    pub(crate) fn for_store(&self) -> Self {
         Self {
-            skips_replicas: true,
+            routing: Routing::Store,
             ..self.clone()
         }
     }
 
-    /// SeaORM's own pool of connections to the primary, outside any transaction.
-    pub async fn connection(&self) -> Result<&DatabaseConnection> {
-        Ok(self.shared.pool.connection().await?)
+    /// The primary, outside the transaction if this is one.
+    pub(crate) fn outside(&self) -> Self {
+        Self::new(self.shared.clone()).primary()
+    }
+
+    #[cfg(feature = "postgres")]
+    pub(crate) fn has_fast_paths(&self) -> bool {
+        self.shared.has_fast_paths
+    }
+
+    pub(super) fn backend(&self) -> DbBackend {
+        self.shared.pool.server.backend()
     }
 
     /// The handlers and behaviours of the record class `R` in this application.
@@ -165,192 +290,9 @@ impl Db {
 
     pub(super) async fn turn_to_write(&self) -> Result<Option<Turn>, DbErr> {
         let Shared { pool, writers, .. } = &**self.shared;
-        match pool.backend {
-            DbBackend::Sqlite => writers.enter(pool.timeout).await.map(Some),
+        match self.backend() {
+            DbBackend::Sqlite => writers.enter(pool.server.timeout).await.map(Some),
             _ => Ok(None),
-        }
-    }
-
-    /// The rows of a statement that only reads and locks nothing, outside a transaction.
-    async fn plain_read(&self, statement: &Statement) -> Option<Result<Vec<QueryResult>, DbErr>> {
-        let Self {
-            shared,
-            transaction,
-            skips_replicas,
-        } = self;
-        if transaction.is_some() || !is_select(&statement.sql) {
-            return None;
-        }
-        if !shared.replicas.is_empty() && !*skips_replicas {
-            let sql = statement.sql.to_ascii_uppercase();
-            let locks = [
-                "FOR UPDATE",
-                "FOR NO KEY",
-                "FOR SHARE",
-                "FOR KEY",
-                "IN SHARE MODE",
-            ];
-            if !locks.iter().any(|lock| sql.contains(lock))
-                && let Some(rows) = Box::pin(shared.replicas.query(statement)).await
-            {
-                return Some(rows);
-            }
-        }
-        // A SELECT written by hand may call a function that writes, and must then not be tried twice.
-        let is_built = ["SELECT \"", "SELECT `", "SELECT * FROM (SELECT \""]
-            .iter()
-            .any(|start| statement.sql.starts_with(start));
-        Some(is_built.then(|| shared.pool.select(statement))?.await)
-    }
-
-    /// The result of a `SELECT COUNT(*)`.
-    pub(crate) fn count(&self, statement: Statement) -> BoxFuture<'_, Result<i64, DbErr>> {
-        Box::pin(async move {
-            let first =
-                |rows: Vec<QueryResult>| rows.first().map_or(Ok(0), |row| row.try_get_by_index(0));
-            let Shared {
-                pool,
-                replicas,
-                counts,
-                ..
-            } = &**self.shared;
-            if self.transaction.is_some() || (!replicas.is_empty() && !self.skips_replicas) {
-                return first(self.query_all_raw(statement).await?);
-            }
-            let shared = counts.share(statement, |lead| async move {
-                let _trace = Trace::of(&lead.statement);
-                first(
-                    pool.select_noting(&lead.statement, &|| lead.close())
-                        .await?,
-                )
-            });
-            shared.await
-        })
-    }
-
-    /// What `read` makes of each row, if this is an SQLite file and the statement is quick.
-    pub(crate) async fn directly<T>(
-        &self,
-        statement: &Statement,
-        read: impl Fn(&Row) -> Option<T>,
-    ) -> Option<Vec<T>> {
-        let direct = self
-            .shared
-            .pool
-            .direct()
-            .filter(|_| self.transaction.is_none() && self.shared.replicas.is_empty())?;
-        let trace = Trace::of(statement);
-        let rows = direct.select(statement, read).await;
-        // Where this has given up, the pool logs the statement.
-        trace
-            .filter(|_| rows.is_none())
-            .into_iter()
-            .for_each(|mut trace| trace.0.clear());
-        rows
-    }
-
-    /// The rows of a SELECT whose first `N` columns are text.
-    #[doc(hidden)]
-    pub async fn texts<const N: usize>(
-        &self,
-        statement: Statement,
-    ) -> Result<Vec<[Option<String>; N]>> {
-        let read = |row: &Row| {
-            Vec::try_into((0..N).map(|at| row.get(at).ok()).collect::<Option<_>>()?).ok()
-        };
-        if let Some(rows) = self.directly(&statement, read).await {
-            return Ok(rows);
-        }
-        let read = |row: &QueryResult| {
-            let mut texts = [const { None }; N];
-            texts
-                .iter_mut()
-                .enumerate()
-                .try_for_each(|(at, text)| row.try_get_by_index(at).map(|it| *text = it))?;
-            Ok(texts)
-        };
-        self.query_all_raw(statement)
-            .await?
-            .iter()
-            .map(read)
-            .collect()
-    }
-}
-
-fn is_select(sql: &str) -> bool {
-    sql.trim_start()
-        .get(..6)
-        .is_some_and(|word| word.eq_ignore_ascii_case("select"))
-}
-
-/// Calls a method of the transaction if there is one, and else of the pool.
-macro_rules! forward {
-    ($db:ident.$method:ident($argument:ident), $sql:expr) => {
-        match &$db.transaction {
-            Some(open) => open.get().await?.$method($argument).await,
-            None => {
-                let _turn = if is_select($sql) {
-                    None
-                } else {
-                    $db.turn_to_write().await?
-                };
-                let pool = &$db.shared.pool;
-                pool.guard(pool.connection().await?.$method($argument))
-                    .await
-            }
-        }
-    };
-}
-
-#[async_trait]
-impl ConnectionTrait for Db {
-    fn get_database_backend(&self) -> DbBackend {
-        self.shared.pool.backend
-    }
-
-    async fn execute_raw(&self, statement: Statement) -> Result<ExecResult, DbErr> {
-        let _trace = Trace::of(&statement);
-        forward!(self.execute_raw(statement), &statement.sql)
-    }
-
-    async fn execute_unprepared(&self, sql: &str) -> Result<ExecResult, DbErr> {
-        forward!(self.execute_unprepared(sql), sql)
-    }
-
-    async fn query_one_raw(&self, statement: Statement) -> Result<Option<QueryResult>, DbErr> {
-        let _trace = Trace::of(&statement);
-        // The primary's own way stops at the first row.
-        if !self.shared.replicas.is_empty()
-            && let Some(rows) = self.plain_read(&statement).await
-        {
-            return Ok(rows?.into_iter().next());
-        }
-        forward!(self.query_one_raw(statement), &statement.sql)
-    }
-
-    async fn query_all_raw(&self, statement: Statement) -> Result<Vec<QueryResult>, DbErr> {
-        let _trace = Trace::of(&statement);
-        match self.plain_read(&statement).await {
-            Some(rows) => rows,
-            None => forward!(self.query_all_raw(statement), &statement.sql),
-        }
-    }
-}
-
-/// Logs a statement once it has run, without the bound values, which may be secret.
-pub(super) struct Trace(String, std::time::Instant);
-
-impl Trace {
-    pub(super) fn of(statement: &Statement) -> Option<Self> {
-        tracing::enabled!(target: "yiron::db", tracing::Level::DEBUG)
-            .then(|| Self(statement.sql.clone(), std::time::Instant::now()))
-    }
-}
-
-impl Drop for Trace {
-    fn drop(&mut self) {
-        if !self.0.is_empty() {
-            tracing::debug!(target: "yiron::db", elapsed_ms = %millis_since(self.1), "{}", self.0);
         }
     }
 }
@@ -364,6 +306,6 @@ impl From<&Db> for Services {
 
 impl fmt::Debug for Db {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "Db({:?})", self.shared.pool.backend)
+        write!(f, "Db({:?})", self.backend())
     }
 }

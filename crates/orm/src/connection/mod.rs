@@ -1,16 +1,26 @@
 //! The connection to a database.
+//!
+//! A [`Db`] routes each statement to a transaction, a replica or the primary's pool. A statement that
+//! has been sent runs to its end or is cancelled on the server, whatever happens to its caller.
 
 mod caches;
-mod counts;
+mod command;
 mod db;
-pub(crate) mod direct;
+mod driver;
+mod failure;
 mod gate;
 mod lock;
-mod outage;
+mod monitor;
 mod pool;
-mod relay;
+mod pooler;
 mod replicas;
-mod transaction;
+pub(crate) mod sea_orm_pool;
+mod server;
+mod session;
+mod slow;
+mod statements;
+pub(crate) mod transaction;
 
 pub use db::Db;
-pub use transaction::Transaction;
+pub use failure::{Constraint, DbFailure};
+pub use transaction::{Isolation, Transaction, TransactionOptions};

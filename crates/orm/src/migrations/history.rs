@@ -1,13 +1,13 @@
 //! The table that says which migrations are applied.
 
 use chrono::{DateTime, Utc};
-use sea_orm::ConnectionTrait;
 use sea_orm::sea_query::{Expr, ExprTrait, Query, Table};
-use sea_orm_migration::SchemaManager;
+use sea_orm::{ConnectionTrait, DbBackend};
 use sea_orm_migration::schema::{big_integer, string_len};
 use yiron_core::Result;
 
 use crate::Db;
+use crate::query::Sql;
 
 /// The row that Yii starts its history with.
 const YII_BASE: &str = "m000000_000000_base";
@@ -35,11 +35,22 @@ impl History<'_> {
         Ok(db.execute(&table).await.map(drop)?)
     }
 
+    async fn exists(&self, db: &Db) -> Result<bool> {
+        let tables = match db.get_database_backend() {
+            DbBackend::Postgres => {
+                "information_schema.tables WHERE table_schema = current_schema() AND table_name"
+            }
+            DbBackend::MySql => {
+                "information_schema.tables WHERE table_schema = DATABASE() AND table_name"
+            }
+            _ => "sqlite_master WHERE type = 'table' AND name",
+        };
+        let count = Sql::new(format!("SELECT COUNT(*) FROM {tables} = :name")).bind("name", self.0);
+        Ok(count.scalar::<i64>(&db.primary()).await? > Some(0))
+    }
+
     pub(super) async fn read(&self, db: &Db) -> Result<Vec<AppliedMigration>> {
-        if !SchemaManager::new(db.connection().await?)
-            .has_table(self.0)
-            .await?
-        {
+        if !self.exists(db).await? {
             return Ok(Vec::new());
         }
         let mut select = Query::select();
@@ -69,7 +80,12 @@ impl History<'_> {
     }
 
     /// Adds or removes the line of a migration.
-    pub(super) async fn set(&self, db: &Db, name: &str, is_applied: bool) -> Result<()> {
+    pub(super) async fn set(
+        &self,
+        db: &impl ConnectionTrait,
+        name: &str,
+        is_applied: bool,
+    ) -> Result<()> {
         if is_applied {
             let mut insert = Query::insert();
             insert

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use async_trait::async_trait;
 use parking_lot::Mutex;
-use sea_orm_migration::{MigrationTrait, MigratorTrait, SchemaManager};
+use sea_orm_migration::{MigrationTrait, MigratorTrait};
 use yiron_core::__private::BoxFuture;
 use yiron_core::__private::Component;
 use yiron_core::application::{AppBuilder, Application, Bootstrap};
@@ -15,6 +15,7 @@ use yiron_core::di::{Dependency, Inject, Plan, Recipe, Services};
 use yiron_core::{Error, Result};
 
 use super::AppliedMigration;
+use super::apply::Step;
 use super::history::History;
 use crate::Db;
 
@@ -61,8 +62,9 @@ impl Inject for Lists {
 /// Applies and reverts migrations. It is the component `migrator`; listed in `bootstrap`, it applies
 /// those of every connection at boot.
 ///
-/// A change takes a lock that holds across processes. Each migration runs in a transaction with its
-/// line in the history, unless it opts out. MySQL commits a change of schema by itself.
+/// A change takes a lock that holds across processes. Each migration runs on a connection of its own,
+/// in a transaction with its line in the history unless it opts out. MySQL commits a change of schema
+/// by itself.
 #[derive(Clone, Component)]
 pub struct MigrationRunner {
     db: Db,
@@ -195,7 +197,15 @@ impl MigrationRunner {
                 );
                 let result = match task {
                     Task::Mark(_) => history.set(&self.db, name, *is_up).await,
-                    _ => self.migrate(migration, *is_up).await,
+                    _ => {
+                        let step = Step {
+                            migration: &***migration,
+                            is_up: *is_up,
+                            history: &history,
+                            lock: &lock,
+                        };
+                        step.run(&self.db).await
+                    }
                 };
                 result.map_err(|error| error.context(format!("{doing} `{name}`")))?;
                 done(name, *is_up);
@@ -253,37 +263,6 @@ impl MigrationRunner {
             }
         })
     }
-
-    async fn migrate(&self, migration: &Migration, is_up: bool) -> Result<()> {
-        let history = History(&self.migration_table);
-        if migration.use_transaction() == Some(false) {
-            change(
-                migration,
-                is_up,
-                SchemaManager::new(self.db.connection().await?),
-            )
-            .await?;
-            return history.set(&self.db, migration.name(), is_up).await;
-        }
-        let transaction = self.db.begin().await?;
-        change(
-            migration,
-            is_up,
-            SchemaManager::new(&*transaction.inner().await?),
-        )
-        .await?;
-        history.set(&transaction, migration.name(), is_up).await?;
-        transaction.commit().await
-    }
-}
-
-async fn change(migration: &Migration, is_up: bool, schema: SchemaManager<'_>) -> Result<()> {
-    Ok(if is_up {
-        migration.up(&schema)
-    } else {
-        migration.down(&schema)
-    }
-    .await?)
 }
 
 /// How many migrations there are up to and with the one that `name` stands for.

@@ -24,9 +24,7 @@ impl<R: ActiveRecord> Query<R> {
             if is_empty {
                 return self.count(db).await;
             }
-            let count = update.exec(db).await?.rows_affected;
-            db.changed(table::<R>()).await;
-            Ok(count)
+            Ok(update.exec(&db.changing(table::<R>())).await?.rows_affected)
         }
     }
 
@@ -47,13 +45,8 @@ impl<R: ActiveRecord> Query<R> {
 
     /// Deletes the rows, and tells how many there were.
     pub async fn delete_all(self, db: &Db) -> Result<u64> {
-        let count = R::Entity::delete_many()
-            .filter(self.rows())
-            .exec(db)
-            .await?
-            .rows_affected;
-        db.changed(table::<R>()).await;
-        Ok(count)
+        let delete = R::Entity::delete_many().filter(self.rows());
+        Ok(delete.exec(&db.changing(table::<R>())).await?.rows_affected)
     }
 
     /// The condition that its rows meet, and no others.

@@ -121,6 +121,7 @@ impl<R: ActiveRecord> Query<R> {
     pub async fn one(self, db: &Db) -> Result<Option<R>> {
         #[cfg(feature = "postgres")]
         if sea_orm::ConnectionTrait::get_database_backend(db) == sea_orm::DbBackend::Postgres
+            && db.has_fast_paths()
             && !self.0.reading.with.is_empty()
             && self.is_plain()
         {

@@ -6,8 +6,6 @@ mod column;
 mod condition;
 mod filter;
 mod find;
-#[cfg(feature = "postgres")]
-pub(crate) mod joined;
 pub(crate) mod read;
 mod source;
 mod sql;

@@ -14,7 +14,7 @@ use yiron_core::Result;
 use yiron_core::cache::{Expiry, Lookup};
 
 use crate::Db;
-use crate::connection::direct::{Row, cell};
+use crate::fast_paths::inline_reads::{Row, cell};
 use crate::record::columns::{table, value_text};
 use crate::record::plumbing::{Record, RecordState};
 use crate::record::{ActiveRecord, AfterFind, ColumnOf};
@@ -22,16 +22,16 @@ use crate::relations::With;
 
 /// What a query has beside its statement.
 #[derive(Clone)]
-pub(super) struct Reading<E: EntityTrait> {
-    pub(super) with: Vec<With<E>>,
+pub(crate) struct Reading<E: EntityTrait> {
+    pub(crate) with: Vec<With<E>>,
     pub(super) joined_tables: Vec<DynIden>,
     pub(super) expiry: Option<Arc<Expiry>>,
 }
 
 /// Runs the statement of a query for `R`.
-pub(crate) struct Reader<R: Record>(pub(super) Reading<R::Entity>);
+pub(crate) struct Reader<R: Record>(pub(crate) Reading<R::Entity>);
 
-pub(super) fn records<R: ActiveRecord>(rows: &[QueryResult]) -> Result<Vec<R>> {
+pub(crate) fn records<R: ActiveRecord>(rows: &[QueryResult]) -> Result<Vec<R>> {
     let read = |row| {
         Ok(R::from_state(RecordState::stored(
             FromQueryResult::from_query_result(row, "")?,
@@ -40,7 +40,7 @@ pub(super) fn records<R: ActiveRecord>(rows: &[QueryResult]) -> Result<Vec<R>> {
     rows.iter().map(read).collect()
 }
 
-/// A record from a row of the direct way to SQLite, which has its columns in their order.
+/// A record from a row that was read inline, which has its columns in their order.
 fn record<R: ActiveRecord>(row: &Row, types: &[(ColumnOf<R>, sea_orm::Value)]) -> Option<R> {
     let mut model = R::unread();
     for (at, (column, like)) in types.iter().enumerate() {
@@ -120,7 +120,7 @@ impl<R: ActiveRecord> Reader<R> {
                     .collect::<Option<Vec<_>>>()?;
                 Some((record(row, &types)?, Some(key).filter(|it| !it.is_empty())))
             };
-            if let Some(rows) = db.directly(&statement, read).await {
+            if let Some(rows) = db.read_inline(&statement, read).await {
                 return Ok(rows.into_iter().unzip());
             }
         }
@@ -164,7 +164,7 @@ impl<R: ActiveRecord> Reader<R> {
         fetch: impl FnOnce(Db, Statement) -> F + Send,
     ) -> Result<i64> {
         if self.0.expiry.is_none()
-            && let Some(mut rows) = db.directly(&statement, |row| row.get(0).ok()).await
+            && let Some(mut rows) = db.read_inline(&statement, |row| row.get(0).ok()).await
         {
             return Ok(rows.pop().unwrap_or(0));
         }
@@ -212,12 +212,12 @@ impl<R: ActiveRecord> Reader<R> {
 }
 
 /// It takes the statement, which is large, so that no future keeps that while it waits.
-pub(super) fn built(statement: SelectStatement, db: &Db) -> Statement {
+pub(crate) fn built(statement: SelectStatement, db: &Db) -> Statement {
     db.get_database_backend().build(&statement)
 }
 
 /// Triggers `AfterFind` for each record.
-pub(super) async fn announce<R: ActiveRecord>(mut records: Vec<R>, db: &Db) -> Result<Vec<R>> {
+pub(crate) async fn announce<R: ActiveRecord>(mut records: Vec<R>, db: &Db) -> Result<Vec<R>> {
     let events = db.events::<R>()?;
     if events.has_handlers::<AfterFind<R>>() {
         for record in std::mem::take(&mut records) {

@@ -94,9 +94,11 @@ pub trait ActiveRecord: Record {
     /// Validates it, then inserts it or updates the columns that changed.
     ///
     /// False if it is not valid or a handler cancelled. The row and all that behaviours write are
-    /// one transaction; unless that commits, the record stays as validation left it.
+    /// one transaction; unless that commits, and any transaction around it, the record is as
+    /// validation left it. If another save takes a value that a `unique` rule has just passed, and a
+    /// unique index refuses this one, the result is false and the attribute has that rule's error.
     fn save(&mut self, db: &Db) -> impl Future<Output = Result<bool>> + Send {
-        async move { Ok(self.validate(db).await? && self.save_unvalidated(db).await?) }
+        write::validate_and_save(self, db)
     }
 
     /// Like [`save`](Self::save), without validation.

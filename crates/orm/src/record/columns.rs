@@ -107,7 +107,7 @@ pub fn attribute<R: Record>(record: &R, path: &str) -> Option<String> {
         return value_text(&state.model().get(column_of::<R>(path)?));
     };
     match state
-        .related
+        .all_related()
         .iter()
         .find(|(other, _)| *other == name)?
         .1

@@ -1,4 +1,4 @@
-//! The events of a record. Those of a save or a delete run inside its transaction.
+//! The events of a record. Those of a save or a delete run inside its transaction, except `AfterCommit`.
 
 use yiron_core::__private::EventType;
 
@@ -6,7 +6,7 @@ use super::ActiveRecord;
 use crate::Db;
 
 macro_rules! events {
-    ($($(#[$doc:meta])* $name:ident $({ $flag:ident })?)*) => {
+    ($($(#[$doc:meta])* $name:ident $({ $(#[$field_doc:meta])* $flag:ident: $type:ty })?)*) => {
         $(
             $(#[$doc])*
             #[non_exhaustive]
@@ -16,8 +16,8 @@ macro_rules! events {
                 /// The database or transaction. Queries must use it to be part of the change.
                 pub db: Db,
                 $(
-                    /// Whether the record is being added rather than changed.
-                    pub $flag: bool,
+                    $(#[$field_doc])*
+                    pub $flag: $type,
                 )?
             }
 
@@ -41,11 +41,51 @@ events! {
     /// A record has been read again.
     AfterRefresh
     /// A record is about to be written. A handler can change it, or cancel the save.
-    BeforeSave { is_insert }
+    BeforeSave {
+        /// Whether the record is being added rather than changed.
+        is_insert: bool
+    }
     /// A record has been written. Its old attributes are still those from before.
-    AfterSave { is_insert }
+    AfterSave {
+        /// Whether the record is being added rather than changed.
+        is_insert: bool
+    }
     /// A record is about to be deleted. A handler can cancel that.
     BeforeDelete
     /// A record has been deleted.
     AfterDelete
+    /// A save or a delete has been committed, with the outermost transaction around it. This is the
+    /// place for mail, files and other effects that a rollback would not undo.
+    ///
+    /// The record is as `AfterSave` or `AfterDelete` left it, and `db` is outside the transaction. An
+    /// error of a handler is logged.
+    ///
+    /// ```
+    /// use yiron_core::events::Event;
+    /// use yiron_orm::record::{AfterCommit, Operation};
+    ///
+    /// # struct Post { title: String }
+    /// async fn announce(event: &mut Event<AfterCommit<Post>>) -> yiron_core::Result<()> {
+    ///     if event.operation == Operation::Insert {
+    ///         println!("New: {}", event.record.title);
+    ///     }
+    ///     Ok(())
+    /// }
+    /// ```
+    AfterCommit {
+        /// What was done with the record.
+        operation: Operation
+    }
+}
+
+/// What a write does with a record's row.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Operation {
+    /// It adds the row.
+    Insert,
+    /// It changes the row.
+    Update,
+    /// It deletes the row.
+    Delete,
 }

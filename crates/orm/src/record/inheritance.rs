@@ -11,8 +11,8 @@ use yiron_core::{Result, behaviors};
 use super::columns::{column_of, same};
 use super::plumbing::Record;
 use super::{
-    ActiveRecord, AfterDelete, AfterFind, AfterRefresh, AfterSave, BeforeDelete, BeforeSave,
-    ColumnOf,
+    ActiveRecord, AfterCommit, AfterDelete, AfterFind, AfterRefresh, AfterSave, BeforeDelete,
+    BeforeSave, ColumnOf,
 };
 use crate::query::Query;
 
@@ -97,4 +97,5 @@ inherit! {
     after_save: AfterSave.record, db;
     before_delete: BeforeDelete.record, db;
     after_delete: AfterDelete.record, db;
+    after_commit: AfterCommit.record, db;
 }

@@ -6,9 +6,14 @@ pub(crate) mod columns;
 pub(crate) mod events;
 pub(crate) mod inheritance;
 pub(crate) mod plumbing;
+mod state;
+pub(crate) mod uncommitted;
 pub(crate) mod write;
 
 pub use active::ActiveRecord;
-pub use events::{AfterDelete, AfterFind, AfterRefresh, AfterSave, BeforeDelete, BeforeSave};
+pub use events::{
+    AfterCommit, AfterDelete, AfterFind, AfterRefresh, AfterSave, BeforeDelete, BeforeSave,
+    Operation,
+};
 pub use plumbing::{ColumnOf, ModelOf};
 pub use write::StaleRecord;

@@ -1,14 +1,13 @@
 //! What `#[record]` implements.
 
-use std::any::Any;
-use std::sync::Arc;
-
 use sea_orm::{ActiveModelBehavior, EntityTrait, IntoActiveModel};
 use serde::Serialize;
-use yiron_core::__private::{AnyModel, Definition, ModelState, Related};
+use yiron_core::__private::Definition;
 use yiron_core::model::{Addressable, Model};
 
 use super::ActiveRecord;
+pub use super::state::RecordState;
+pub(crate) use super::state::{AnyLoaded, Loaded};
 
 /// The SeaORM model of the record `R`.
 pub type ModelOf<R> = <<R as Record>::Entity as EntityTrait>::Model;
@@ -67,117 +66,6 @@ pub trait Record: Model + Addressable + Serialize {
 pub trait HasRecord {
     /// The record.
     type Record: Record;
-}
-
-/// A model, what the database last had for it, and its loaded relations.
-#[derive(Clone)]
-pub struct RecordState<E: EntityTrait> {
-    model: E::Model,
-    /// Its scenario and errors.
-    pub input: ModelState,
-    old: Old<E::Model>,
-    pub(crate) related: Vec<(&'static str, Arc<dyn AnyLoaded>)>,
-}
-
-/// What the database last had for a record. Most records are only read, and need no second copy.
-#[derive(Clone)]
-enum Old<M> {
-    Nothing,
-    Same,
-    Other(Arc<M>),
-}
-
-/// The records of one loaded relation.
-pub(crate) struct Loaded<R> {
-    pub(crate) records: Vec<R>,
-    pub(crate) is_many: bool,
-}
-
-pub(crate) trait AnyLoaded: Any + Send + Sync {
-    fn models(&self) -> Related<'_>;
-}
-
-impl<R: Record> AnyLoaded for Loaded<R> {
-    fn models(&self) -> Related<'_> {
-        let mut models = self.records.iter().map(|record| record as &dyn AnyModel);
-        if self.is_many {
-            Related::Many(models.collect())
-        } else {
-            Related::One(models.next())
-        }
-    }
-}
-
-impl<E: EntityTrait> RecordState<E> {
-    pub(crate) fn new(model: E::Model) -> Self {
-        Self {
-            model,
-            input: ModelState::default(),
-            old: Old::Nothing,
-            related: Vec::new(),
-        }
-    }
-
-    pub(crate) fn stored(model: E::Model) -> Self {
-        Self {
-            old: Old::Same,
-            ..Self::new(model)
-        }
-    }
-
-    /// Whether it is in the database.
-    pub fn is_stored(&self) -> bool {
-        self.old().is_some()
-    }
-
-    /// The current values.
-    pub fn model(&self) -> &E::Model {
-        &self.model
-    }
-
-    /// The current values, to change.
-    pub fn model_mut(&mut self) -> &mut E::Model {
-        if let Old::Same = self.old {
-            self.set_old(Some(self.model.clone()));
-        }
-        &mut self.model
-    }
-
-    /// `None` for a record that is not in the database.
-    pub(crate) fn old(&self) -> Option<&E::Model> {
-        match &self.old {
-            Old::Nothing => None,
-            Old::Same => Some(&self.model),
-            Old::Other(old) => Some(old),
-        }
-    }
-
-    pub(crate) fn set_old(&mut self, old: Option<E::Model>) {
-        self.old = old.map_or(Old::Nothing, |old| Old::Other(Arc::new(old)));
-    }
-
-    /// Every loaded relation.
-    pub fn relations(&self) -> Vec<(&'static str, Related<'_>)> {
-        self.related
-            .iter()
-            .map(|(name, loaded)| (*name, loaded.models()))
-            .collect()
-    }
-
-    pub(crate) fn loaded<R: 'static>(&self, name: &str) -> Option<&[R]> {
-        let (_, loaded) = self.related.iter().find(|(other, _)| *other == name)?;
-        Some(&(&**loaded as &dyn Any).downcast_ref::<Loaded<R>>()?.records)
-    }
-
-    /// The records of the relation `name`, if it is loaded.
-    pub fn related<R: 'static>(&self, name: &str) -> &[R] {
-        self.loaded(name).unwrap_or_default()
-    }
-
-    pub(crate) fn set_related<R: Record>(&mut self, name: &'static str, loaded: Arc<Loaded<R>>) {
-        self.related.retain(|(other, _)| *other != name);
-        self.related.push((name, loaded));
-    }
 }
 
 /// Makes a record dereference to its model, or a subclass to its parent.

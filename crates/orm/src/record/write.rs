@@ -7,15 +7,19 @@ use sea_orm::{
     ActiveModelBehavior, ActiveModelTrait, ActiveValue, ColumnTrait, ConnectionTrait, DbBackend,
     EntityTrait, IntoActiveModel, Iterable, ModelTrait, PrimaryKeyTrait, QueryFilter, QuerySelect,
 };
+use yiron_core::__private::check_uniqueness;
+use yiron_core::events::Events;
 use yiron_core::{Error, Result};
 
 use super::columns::{convert, copy_columns, key_columns, own_row, same, table, value_text};
 use super::inheritance::discriminators;
 use super::plumbing::{ActiveModelOf, KeyOf};
+use super::uncommitted::{replace, wait_for_commits};
 use super::{
-    ActiveRecord, AfterDelete, AfterRefresh, AfterSave, BeforeDelete, BeforeSave, ColumnOf, ModelOf,
+    ActiveRecord, AfterCommit, AfterDelete, AfterRefresh, AfterSave, BeforeDelete, BeforeSave,
+    ColumnOf, ModelOf, Operation,
 };
-use crate::Db;
+use crate::{Db, DbFailure, Transaction};
 
 /// The cause of the 409 for a record whose row was changed or deleted since it was read.
 #[derive(Debug)]
@@ -34,9 +38,30 @@ fn stale() -> Error {
     Error::new(409, "Somebody else has changed this in the meantime.").with_source(StaleRecord)
 }
 
+/// Validates and saves. A value that another save has taken since the validation becomes its rule's error.
+pub(super) async fn validate_and_save<R: ActiveRecord>(record: &mut R, db: &Db) -> Result<bool> {
+    wait_for_commits(record).await;
+    if !record.validate(db).await? {
+        return Ok(false);
+    }
+    let error = match record.save_unvalidated(db).await {
+        Err(error) if matches!(DbFailure::of(&error), Some(DbFailure::Unique(_))) => error,
+        other => return other,
+    };
+    let outside = db.reads_a_snapshot().then(|| db.outside());
+    for db in std::iter::once(db).chain(&outside) {
+        if let Ok(false) = Box::pin(check_uniqueness(record, &db.into())).await {
+            return Ok(false);
+        }
+    }
+    Err(error)
+}
+
 pub(super) async fn save<R: ActiveRecord>(original: &mut R, db: &Db) -> Result<bool> {
-    let (events, is_insert) = (db.events::<R>()?, original.is_new_record());
-    let transaction = db.begin().await?;
+    wait_for_commits(original).await;
+    let events = db.events::<R>()?;
+    let is_insert = original.is_new_record();
+    let transaction = db.begin_private().await?;
     let event = BeforeSave {
         record: original.clone(),
         db: transaction.clone(),
@@ -48,17 +73,58 @@ pub(super) async fn save<R: ActiveRecord>(original: &mut R, db: &Db) -> Result<b
     }
     let BeforeSave { mut record, db, .. } = event.into_inner();
     let written = write(&mut record, &db).await?;
-    let event = events
-        .trigger(AfterSave {
-            record,
-            db,
-            is_insert,
-        })
-        .await?;
-    transaction.commit().await?;
-    *original = event.into_inner().record;
-    original.state_mut().set_old(Some(written));
-    Ok(true)
+    let event = AfterSave {
+        record,
+        db,
+        is_insert,
+    };
+    let mut saved = events.trigger(event).await?.into_inner().record;
+    let operation = if is_insert {
+        Operation::Insert
+    } else {
+        Operation::Update
+    };
+    announce_commit(&events, &saved, operation, &transaction).await?;
+    saved.state_mut().set_old(Some(written));
+    commit(transaction, original, saved).await.map(|()| true)
+}
+
+/// Triggers `AfterCommit` when the time comes.
+async fn announce_commit<R: ActiveRecord>(
+    events: &Events,
+    record: &R,
+    operation: Operation,
+    transaction: &Db,
+) -> Result<()> {
+    if !events.has_handlers::<AfterCommit<R>>() {
+        return Ok(());
+    }
+    let events = events.clone();
+    let record = record.clone();
+    let trigger = move |db| async move {
+        events
+            .trigger(AfterCommit {
+                record,
+                db,
+                operation,
+            })
+            .await
+            .map(drop)
+    };
+    transaction.after_commit(trigger).await
+}
+
+/// Commits, and makes `record` what it has become. That happens first, since the commit goes on even
+/// if this future is dropped.
+pub(crate) async fn commit<R: ActiveRecord>(
+    transaction: Transaction,
+    record: &mut R,
+    changed: R,
+) -> Result<()> {
+    replace(record, changed, transaction.outcome());
+    let result = transaction.commit().await;
+    record.state_mut().settle();
+    result
 }
 
 /// Writes the row, with SeaORM's own hooks around it, and gives what it now has.
@@ -154,10 +220,12 @@ fn stepped<R: ActiveRecord>(
 }
 
 pub(super) async fn delete<R: ActiveRecord>(original: &mut R, db: &Db) -> Result<bool> {
+    wait_for_commits(original).await;
     let Some(current) = current_row(original) else {
         return Ok(false);
     };
-    let (events, transaction) = (db.events::<R>()?, db.begin().await?);
+    let events = db.events::<R>()?;
+    let transaction = db.begin_private().await?;
     let event = BeforeDelete {
         record: original.clone(),
         db: transaction.clone(),
@@ -181,17 +249,19 @@ pub(super) async fn delete<R: ActiveRecord>(original: &mut R, db: &Db) -> Result
     }
     row.after_delete(&db).await?;
     db.changed(table::<R>()).await;
-    events.trigger(AfterDelete { record, db }).await?;
-    transaction.commit().await?;
-    original.state_mut().set_old(None);
-    Ok(true)
+    let event = events.trigger(AfterDelete { record, db }).await?;
+    announce_commit(&events, &event.record, Operation::Delete, &transaction).await?;
+    let mut deleted = original.clone();
+    deleted.state_mut().set_old(None);
+    commit(transaction, original, deleted).await.map(|()| true)
 }
 
 pub(super) async fn refresh<R: ActiveRecord>(record: &mut R, db: &Db) -> Result<bool> {
+    wait_for_commits(record).await;
     let Some(row) = own_row(record) else {
         return Ok(false);
     };
-    let Some(fresh) = R::find_unscoped()
+    let Some(mut fresh) = R::find_unscoped()
         .filter(row)
         .limit(1)
         .all(&db.primary())
@@ -200,15 +270,15 @@ pub(super) async fn refresh<R: ActiveRecord>(record: &mut R, db: &Db) -> Result<
     else {
         return Ok(false);
     };
-    let mut input = std::mem::take(&mut record.state_mut().input);
-    input.forget_input();
-    *record = fresh;
-    record.state_mut().input = input;
+    fresh.state_mut().input = record.state().input.clone();
+    fresh.state_mut().input.forget_input();
     let event = AfterRefresh {
-        record: record.clone(),
+        record: fresh,
         db: db.clone(),
     };
-    *record = db.events::<R>()?.trigger(event).await?.into_inner().record;
+    let event = db.events::<R>()?.trigger(event).await?;
+    // Earlier writes of the record may still be rolled back.
+    replace(record, event.into_inner().record, None);
     Ok(true)
 }
 
@@ -217,6 +287,7 @@ pub(super) async fn update_counters<R: ActiveRecord>(
     db: &Db,
     steps: Vec<(ColumnOf<R>, i64)>,
 ) -> Result<bool> {
+    wait_for_commits(record).await;
     let (Some(row), Some(mut old)) = (own_row(record), record.old_attributes().cloned()) else {
         return Ok(false);
     };
@@ -231,9 +302,10 @@ pub(super) async fn update_counters<R: ActiveRecord>(
         .await?
         > 0;
     if is_there {
-        let state = record.state_mut();
-        state.set_old(Some(old));
-        *state.model_mut() = model;
+        let mut counted = record.clone();
+        counted.state_mut().set_old(Some(old));
+        *counted.state_mut().model_mut() = model;
+        replace(record, counted, db.outcome());
     }
     Ok(is_there)
 }

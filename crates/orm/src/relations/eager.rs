@@ -16,7 +16,7 @@ use super::Relation;
 use super::relation::{qualified, values};
 use crate::Db;
 #[cfg(feature = "postgres")]
-use crate::query::joined::{Joined, join};
+use crate::fast_paths::joined_parents::{Joined, join};
 use crate::record::ActiveRecord;
 use crate::record::columns::value_text;
 use crate::record::plumbing::{Loaded, RecordState};

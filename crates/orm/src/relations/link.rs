@@ -9,10 +9,12 @@ use yiron_core::{Error, Result};
 use super::Relation;
 use super::eager::key_text;
 use super::relation::{columns, values};
-use crate::Db;
 use crate::record::ActiveRecord;
 use crate::record::columns::{assign, own_row, table, value_text};
 use crate::record::plumbing::Loaded;
+use crate::record::uncommitted::{replace, wait_for_commits};
+use crate::record::write::commit;
+use crate::{Db, DbFailure};
 
 /// The values that another record refers to `record` by.
 fn referred<R: ActiveRecord>(record: &R, names: &Identity) -> Result<Vec<Value>> {
@@ -34,6 +36,7 @@ async fn point<R: ActiveRecord>(
     target: Option<Vec<Value>>,
     db: &Db,
 ) -> Result<bool> {
+    wait_for_commits(record).await;
     let mut changed = record.clone();
     for (position, column) in columns::<R::Entity>(names).into_iter().enumerate() {
         match target.as_ref().and_then(|values| values.get(position)) {
@@ -54,11 +57,11 @@ async fn point<R: ActiveRecord>(
             }
         }
     }
-    let is_saved = changed.save_unvalidated(db).await?;
-    if is_saved {
-        *record = changed;
+    let transaction = db.begin_private().await?;
+    if !changed.save_unvalidated(&transaction).await? {
+        return transaction.rollback().await.map(|()| false);
     }
-    Ok(is_saved)
+    commit(transaction, record, changed).await.map(|()| true)
 }
 
 /// The columns and values of the junction's row between two records, and the condition for it.
@@ -87,12 +90,54 @@ fn junction_row<P: ActiveRecord, C: ActiveRecord>(
     Ok((names, values, condition))
 }
 
+/// Adds the junction's row unless it is there, or gets there first through an equal call.
+async fn add_junction_row(
+    db: &Db,
+    via: &RelationDef,
+    names: Vec<DynIden>,
+    values: Vec<Value>,
+    row: Condition,
+) -> Result<()> {
+    let db = db.primary();
+    let there = Query::select()
+        .expr(Expr::cust("1"))
+        .from(via.to_tbl.clone())
+        .cond_where(row)
+        .take();
+    if db.query_one(&there).await?.is_some() {
+        return Ok(());
+    }
+    let mut insert = Query::insert();
+    insert
+        .into_table(via.to_tbl.clone())
+        .columns(names)
+        .values(values.into_iter().map(Expr::val))?;
+    // A savepoint, since on PostgreSQL a refused row would abort the caller's transaction.
+    let transaction = db.begin_private().await?;
+    let Err(error) = junction(&transaction, via).execute(&insert).await else {
+        return transaction.commit().await;
+    };
+    transaction.rollback().await?;
+    let is_lost_race = matches!(DbFailure::of_db_error(&error), Some(DbFailure::Unique(_)))
+        && db.query_one(&there).await?.is_some();
+    if is_lost_race {
+        Ok(())
+    } else {
+        Err(error.into())
+    }
+}
+
+fn junction(db: &Db, via: &RelationDef) -> Db {
+    db.changing(&via.to_tbl.sea_orm_table().inner())
+}
+
 /// Keeps a loaded relation in step: `other` is in it afterwards, or it is not.
 fn remember<P: ActiveRecord, C: ActiveRecord>(
     parent: &mut P,
     relation: &Relation<P::Entity, C>,
     other: &C,
     is_linked: bool,
+    db: &Db,
 ) {
     let (name, is_many) = (relation.name, relation.is_many);
     let mut records: Vec<C> = match parent.state().loaded::<C>(name) {
@@ -105,9 +150,11 @@ fn remember<P: ActiveRecord, C: ActiveRecord>(
         None => return,
     };
     records.extend(is_linked.then(|| other.clone()));
-    parent
+    let mut changed = parent.clone();
+    changed
         .state_mut()
         .set_related(name, Arc::new(Loaded { records, is_many }));
+    replace(parent, changed, db.outcome());
 }
 
 pub(crate) async fn link<P: ActiveRecord, C: ActiveRecord>(
@@ -119,20 +166,7 @@ pub(crate) async fn link<P: ActiveRecord, C: ActiveRecord>(
     let is_linked = match (relation.steps)() {
         (to, Some(via)) => {
             let (names, values, row) = junction_row(parent, other, &to, &via)?;
-            let there = Query::select()
-                .expr(Expr::cust("1"))
-                .from(via.to_tbl.clone())
-                .cond_where(row)
-                .take();
-            if db.primary().query_one(&there).await?.is_none() {
-                let mut insert = Query::insert();
-                insert
-                    .into_table(via.to_tbl.clone())
-                    .columns(names)
-                    .values(values.into_iter().map(Expr::val))?;
-                db.execute(&insert).await?;
-                db.changed(&via.to_tbl.sea_orm_table().inner()).await;
-            }
+            add_junction_row(db, &via, names, values, row).await?;
             true
         }
         (to, None) if to.is_owner => {
@@ -141,7 +175,7 @@ pub(crate) async fn link<P: ActiveRecord, C: ActiveRecord>(
         (to, None) => point(parent, &to.from_col, Some(referred(other, &to.to_col)?), db).await?,
     };
     if is_linked {
-        remember(parent, &relation, other, true);
+        remember(parent, &relation, other, true, db);
     }
     Ok(is_linked)
 }
@@ -155,14 +189,13 @@ pub(crate) async fn unlink<P: ActiveRecord, C: ActiveRecord>(
     let is_undone = match (relation.steps)() {
         (to, Some(via)) => {
             let (.., row) = junction_row(parent, other, &to, &via)?;
-            let outcome = db
+            let outcome = junction(db, &via)
                 .execute(
                     Query::delete()
                         .from_table(via.to_tbl.clone())
                         .cond_where(row),
                 )
                 .await?;
-            db.changed(&via.to_tbl.sea_orm_table().inner()).await;
             outcome.rows_affected() > 0
         }
         (to, None) => {
@@ -178,7 +211,7 @@ pub(crate) async fn unlink<P: ActiveRecord, C: ActiveRecord>(
         }
     };
     if is_undone {
-        remember(parent, &relation, other, false);
+        remember(parent, &relation, other, false, db);
     }
     Ok(is_undone)
 }
@@ -188,7 +221,8 @@ pub(crate) async fn unlink_all<P: ActiveRecord, C: ActiveRecord>(
     db: &Db,
     relation: Relation<P::Entity, C>,
 ) -> Result<()> {
-    let (transaction, mut changed) = (db.begin().await?, parent.clone());
+    let transaction = db.begin_private().await?;
+    let mut changed = parent.clone();
     for mut other in relation
         .query_for(parent.state().model())
         .all(&transaction)
@@ -197,5 +231,5 @@ pub(crate) async fn unlink_all<P: ActiveRecord, C: ActiveRecord>(
         let bare = Relation::new(relation.name, relation.is_many, relation.steps);
         unlink(&mut changed, &transaction, bare, &mut other).await?;
     }
-    transaction.commit().await.map(|()| *parent = changed)
+    commit(transaction, parent, changed).await
 }

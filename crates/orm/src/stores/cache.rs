@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use sea_orm::{DbBackend, QueryResult, SqlErr};
+use sea_orm::{DbBackend, QueryResult};
 use yiron_core::__private::{
     Chore, Class, ClassBuilder, Component, Plan, Recipe, Registration, inventory, millis_after,
     now_millis,
@@ -11,9 +11,9 @@ use yiron_core::Result;
 use yiron_core::cache::{Bytes, CacheDependency, CacheStore};
 use yiron_core::security::hash_token;
 
-use crate::Db;
 use crate::migrations::prelude::*;
 use crate::query::Sql;
+use crate::{Db, DbFailure};
 
 /// Keeps entries in the table `yiron_cache`, which [`CacheMigrations`] creates.
 #[derive(Component)]
@@ -33,7 +33,7 @@ impl DbCache {
         on_conflict: &str,
     ) -> Result<()> {
         if self.cleaning.is_due(600) {
-            super::expired::remove(&self.db, "yiron_cache").await?;
+            super::expired::remove(&self.db.for_store(), "yiron_cache").await?;
         }
         let insert = Sql::new(format!(
             "INSERT INTO yiron_cache (id, expire, data) VALUES (:id, :expire, :data){on_conflict}"
@@ -41,14 +41,18 @@ impl DbCache {
         let insert = insert
             .bind("id", hash_token(key))
             .bind("expire", duration.map_or(i64::MAX, millis_after));
-        insert.bind("data", value).execute(&self.db).await.map(drop)
+        insert
+            .bind("data", value)
+            .execute(&self.db.for_store())
+            .await
+            .map(drop)
     }
 }
 
 #[async_trait]
 impl CacheStore for DbCache {
     async fn get(&self, keys: &[String]) -> Result<Vec<Option<Bytes>>> {
-        let (mut values, db) = (Vec::new(), self.db.primary());
+        let (mut values, db) = (Vec::new(), self.db.for_store());
         for keys in keys.chunks(1000) {
             let ids: Vec<_> = keys.iter().map(|key| hash_token(key)).collect();
             let select =
@@ -85,7 +89,7 @@ impl CacheStore for DbCache {
         // MySQL locks the gap where a missing row would be, and two such locks end in a deadlock.
         let expired =
             Sql::new("SELECT expire FROM yiron_cache WHERE id = :id").bind("id", hash_token(key));
-        if let Some(expire) = expired.scalar::<i64>(&self.db.primary()).await? {
+        if let Some(expire) = expired.scalar::<i64>(&self.db.for_store()).await? {
             let update = Sql::new(
                 "UPDATE yiron_cache SET expire = :expire, data = :data WHERE id = :id AND expire = :old",
             );
@@ -96,19 +100,12 @@ impl CacheStore for DbCache {
                 && update
                     .bind("data", &value[..])
                     .bind("old", expire)
-                    .execute(&self.db)
+                    .execute(&self.db.for_store())
                     .await?
                     > 0);
         }
         match self.insert(key, &value, duration, "").await {
-            Err(error)
-                if matches!(
-                    error.downcast_ref().and_then(DbErr::sql_err),
-                    Some(SqlErr::UniqueConstraintViolation(_))
-                ) =>
-            {
-                Ok(false)
-            }
+            Err(error) if matches!(DbFailure::of(&error), Some(DbFailure::Unique(_))) => Ok(false),
             other => other.map(|()| true),
         }
     }
@@ -116,14 +113,14 @@ impl CacheStore for DbCache {
     async fn delete(&self, key: &str) -> Result<()> {
         Sql::new("DELETE FROM yiron_cache WHERE id = :id")
             .bind("id", hash_token(key))
-            .execute(&self.db)
+            .execute(&self.db.for_store())
             .await
             .map(drop)
     }
 
     async fn flush(&self) -> Result<()> {
         Sql::new("DELETE FROM yiron_cache")
-            .execute(&self.db)
+            .execute(&self.db.for_store())
             .await
             .map(drop)
     }

@@ -57,7 +57,11 @@ impl MessageSource for DbMessageSource {
                 column("translation")?,
             ))
         };
-        rows(&self.db, sql).await?.iter().map(translation).collect()
+        rows(&self.db.primary(), sql)
+            .await?
+            .iter()
+            .map(translation)
+            .collect()
     }
 
     fn reload_interval(&self) -> Option<Duration> {

@@ -52,16 +52,16 @@ async fn write(db: &Db, sql: &str, key: &str, data: &SessionData, timeout: Durat
 #[async_trait]
 impl SessionStore for DbSessionStore {
     async fn read(&self, key: &str) -> Result<Option<SessionData>> {
-        read(&self.db.primary(), key, false).await
+        read(&self.db.for_store(), key, false).await
     }
 
     async fn create(&self, key: &str, data: SessionData, timeout: Duration) -> Result<()> {
         let insert = "INSERT INTO yiron_session (id, expire, data) VALUES (:id, :expire, :data)";
-        write(&self.db, insert, key, &data, timeout).await
+        write(&self.db.for_store(), insert, key, &data, timeout).await
     }
 
     async fn update(&self, key: &str, changes: SessionData, timeout: Duration) -> Result<()> {
-        let transaction = self.db.begin().await?;
+        let transaction = self.db.for_store().begin().await?;
         if let Some(mut data) = read(&transaction, key, true).await? {
             merge(&mut data, changes);
             let update = "UPDATE yiron_session SET expire = :expire, data = :data WHERE id = :id";
@@ -71,7 +71,7 @@ impl SessionStore for DbSessionStore {
     }
 
     async fn remove(&self, key: &str) -> Result<Option<SessionData>> {
-        let transaction = self.db.begin().await?;
+        let transaction = self.db.for_store().begin().await?;
         let data = read(&transaction, key, true).await?;
         Sql::new("DELETE FROM yiron_session WHERE id = :id")
             .bind("id", key)
@@ -81,7 +81,7 @@ impl SessionStore for DbSessionStore {
     }
 
     async fn clean(&self) -> Result<u64> {
-        super::expired::remove(&self.db, "yiron_session").await
+        super::expired::remove(&self.db.for_store(), "yiron_session").await
     }
 }
 

@@ -13,7 +13,8 @@ use crate::record::{ActiveRecord, ColumnOf};
 
 /// No other row of the record's table may have the value, in the default scope or outside it.
 ///
-/// Two saves at the same moment can both pass, so give the column a unique index as well.
+/// Two saves at the same moment can both pass, so give the column a unique index as well. The save
+/// that the index refuses then fails with this rule's error too.
 pub fn unique<T: ActiveRecord>() -> UniqueValidator<T> {
     UniqueValidator {
         lookup: Lookup::new(),
@@ -102,6 +103,10 @@ impl<T: ActiveRecord> Validator for UniqueInValidator<T> {
             ));
         }
         Ok(())
+    }
+
+    fn checks_uniqueness(&self) -> bool {
+        true
     }
 
     fn mistake(&self, attribute: &str, _: &[&str]) -> Option<String> {

@@ -68,9 +68,7 @@ impl<R: ActiveRecord> SlugTable<R> {
         let update = Entity::update_many()
             .filter(row)
             .col_expr(Column::State, RETIRED.into());
-        let is_retired = update.exec(db).await?.rows_affected > 0;
-        db.changed(NAME).await;
-        Ok(is_retired)
+        Ok(update.exec(&db.changing(NAME)).await?.rows_affected > 0)
     }
 
     /// The aliases of a record, the oldest first.

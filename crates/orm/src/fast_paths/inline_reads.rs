@@ -1,9 +1,9 @@
 //! Reads an SQLite file on the thread that asks.
 //!
 //! The pool runs each statement on a thread of its own, and for a lookup by key the way there and
-//! back takes many times as long as the lookup. Only what is quick and plain is done here. Whatever is
-//! slow, locked, odd or wrong is given up, and the pool then has the last word on it, so results
-//! and errors are the pool's. Each statement is a transaction of its own, and sees every commit.
+//! back takes many times as long as the lookup. Only quick, plain reads are done here. A read that is
+//! slow, locked or fails is left to the pool, so results and errors are the pool's. Each statement is
+//! a transaction of its own, and sees every commit.
 
 use std::collections::HashMap;
 use std::path::PathBuf;
@@ -30,29 +30,33 @@ const MAX_SUSPECTS: usize = 1000;
 
 pub(crate) type Row<'r> = rusqlite::Row<'r>;
 
-pub(super) struct Direct {
+pub(crate) struct InlineReads {
     file: PathBuf,
     /// At most one for each thread that has read at the same moment.
-    idle: Mutex<Vec<Reader>>,
+    idle: Mutex<Vec<ReadConnection>>,
     /// The statements that have failed here: how often in a row, and when last.
     suspects: RwLock<HashMap<String, (u32, Instant)>>,
 }
 
-struct Reader {
+struct ReadConnection {
     connection: Connection,
     rounds: Arc<AtomicU32>,
 }
 
-impl Direct {
-    pub(super) fn new(file: PathBuf) -> Self {
-        Self {
-            file,
-            idle: Mutex::default(),
-            suspects: RwLock::default(),
-        }
+impl InlineReads {
+    /// `None` if the URL has options that may change what a connection sees.
+    pub(crate) fn new(file: PathBuf, url: &str) -> Option<Self> {
+        let is_plain = |options: &str| options.starts_with("mode=rw") && !options.contains('&');
+        url.split_once('?')
+            .is_none_or(|it| is_plain(it.1))
+            .then(|| Self {
+                file,
+                idle: Mutex::default(),
+                suspects: RwLock::default(),
+            })
     }
 
-    fn open(&self) -> rusqlite::Result<Reader> {
+    fn open(&self) -> rusqlite::Result<ReadConnection> {
         let mut connection = Connection::open_with_flags(
             &self.file,
             OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_NO_MUTEX,
@@ -66,11 +70,11 @@ impl Direct {
         let counted = rounds.clone();
         connection
             .progress_handler(ROUND, Some(move || counted.fetch_add(1, Relaxed) >= ROUNDS))?;
-        Ok(Reader { connection, rounds })
+        Ok(ReadConnection { connection, rounds })
     }
 
     /// What `read` makes of each row, or nothing if the pool has to be asked.
-    pub(super) async fn select<T>(
+    pub(crate) async fn select<T>(
         &self,
         statement: &Statement,
         read: impl Fn(&Row) -> Option<T>,

@@ -12,9 +12,9 @@ use std::sync::Arc;
 use yiron_core::__private::BoxFuture;
 use yiron_core::Result;
 
-use super::Query;
-use super::read::{Reader, announce, built, records};
 use crate::Db;
+use crate::query::Query;
+use crate::query::read::{Reader, announce, built, records};
 use crate::record::columns::key_columns;
 use crate::record::plumbing::{Loaded, RecordState};
 use crate::record::{ActiveRecord, ColumnOf};
@@ -109,7 +109,7 @@ impl<E: EntityTrait<Model: Sync>, C: ActiveRecord> Joined<E> for Side<C> {
 
 impl<R: ActiveRecord> Reader<R> {
     /// The record of a plain query with a limit of 1. The relations that cannot be joined take their own queries.
-    pub(super) async fn joined(&self, own: SelectStatement, db: &Db) -> Result<Option<R>> {
+    pub(crate) async fn joined(&self, own: SelectStatement, db: &Db) -> Result<Option<R>> {
         let mut statement = SelectStatement::new()
             .column(Asterisk)
             .from_subquery(own, FOUND)

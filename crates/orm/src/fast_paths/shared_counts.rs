@@ -1,7 +1,7 @@
 //! Lets equal counts that wait for a connection share one run.
 //!
-//! Every page of a list counts the same rows, and that is most of its cost. A count takes others along
-//! only until it is sent, so each of them sees every commit from before it was asked for.
+//! Every page of a list counts the same rows, and that is most of its cost. Counts are merged only
+//! until the statement is sent, so each of them sees every commit from before it was asked for.
 
 use std::sync::Arc;
 
@@ -15,18 +15,18 @@ const LONGEST_LIST: usize = 32;
 type Followers = Vec<oneshot::Sender<i64>>;
 
 #[derive(Default)]
-pub(super) struct Counts(Mutex<Vec<(Arc<Statement>, Followers)>>);
+pub(crate) struct SharedCounts(Mutex<Vec<(Arc<Statement>, Followers)>>);
 
 /// A count that others can join. Dropped, it leaves them to run their own.
-pub(super) struct Lead<'c> {
-    counts: &'c Counts,
-    pub(super) statement: Arc<Statement>,
+pub(crate) struct Lead<'c> {
+    counts: &'c SharedCounts,
+    pub(crate) statement: Arc<Statement>,
     followers: Mutex<Followers>,
 }
 
-impl Counts {
+impl SharedCounts {
     /// The result of an equal count that has yet to be sent, or else of `run`.
-    pub(super) async fn share<'c, F: Future<Output = Result<i64, DbErr>>>(
+    pub(crate) async fn share<'c, F: Future<Output = Result<i64, DbErr>>>(
         &'c self,
         statement: Statement,
         run: impl FnOnce(Arc<Lead<'c>>) -> F,
@@ -64,7 +64,7 @@ impl Counts {
 
 impl Lead<'_> {
     /// Takes no more along. It must be called before the statement is sent.
-    pub(super) fn close(&self) {
+    pub(crate) fn close(&self) {
         let mut waiting = self.counts.0.lock();
         if let Some(at) = waiting
             .iter()
