@@ -4,9 +4,13 @@
 
 mod behaviors;
 mod cache;
+mod columns;
+mod commits;
 mod connections;
+mod constraints;
 mod crud;
 pub mod database;
+mod fast_paths;
 mod fixtures;
 mod garage;
 mod lifecycle;
@@ -16,7 +20,6 @@ mod mutex;
 mod providers;
 mod queries;
 mod query_cache;
-mod quick_reads;
 mod records;
 mod relations;
 mod rest;
@@ -24,6 +27,8 @@ mod shop;
 mod slug_rules;
 mod sluggable;
 mod sql;
+mod statements;
+mod transactions;
 mod validators;
 mod zoo;
 

@@ -11,6 +11,8 @@ use yiron::prelude::WithMigrations;
 use super::database::{Running, queries, saved, start, tables};
 use sample::{Column, Sample};
 
+mod equivalence;
+
 mod sample {
     use yiron::orm::prelude::*;
 
@@ -211,7 +213,9 @@ async fn equal_counts_that_wait_for_a_connection_run_once() {
     let (_app, db) = samples("components.db.pool_size = 1").await;
     saved(&db, |it: &mut Sample| it.small = 1).await;
     let count = |small: i16| Sample::find().filter(Column::Small.eq(small)).count(&db);
-    let (counts, runs) = queries(join_all([1, 2, 1, 2, 1].map(count))).await;
+    let busy = db.begin().await.unwrap();
+    let waiting = queries(join_all([1, 2, 1, 2, 1].map(count)));
+    let ((counts, runs), _) = tokio::join!(biased; waiting, busy.rollback());
     assert_eq!(
         Vec::from_iter(counts.into_iter().flatten()),
         [1, 0, 1, 0, 1]
