@@ -43,9 +43,27 @@
   const numberIn = (value) =>
     typeof value !== "boolean" && NUMBER.test(textOf(value) ?? "") && isFinite(Number(value)) ? Number(value) : NaN;
 
+  /**
+   * NaN unless both are numbers. A float has only 15 digits, so a tie is decided by all that are written.
+   * @type {(value: unknown, other: unknown) => number}
+   */
+  const numericOrder = (value, other) => {
+    const rounded = Math.sign(numberIn(value) - numberIn(other));
+    if (rounded !== 0 || /e/i.test(`${value}${other}`)) {
+      return rounded;
+    }
+    const [whole, fraction = ""] = String(value).split(".");
+    const [otherWhole, otherFraction = ""] = String(other).split(".");
+    const width = Math.max(fraction.length, otherFraction.length);
+    return Math.sign(Number(BigInt(whole + fraction.padEnd(width, "0")) - BigInt(otherWhole + otherFraction.padEnd(width, "0"))));
+  };
+
   /** @type {(value: unknown, rule: Rule) => boolean} */
-  const isListed = (value, { values, strict }) =>
-    values.some((/** @type {unknown} */ it) => it === value || (!strict && textOf(it) !== null && textOf(it) === textOf(value)));
+  const isListed = (value, { values, strict, numeric }) =>
+    values.some(
+      (/** @type {unknown} */ it) =>
+        it === value || (!strict && textOf(it) !== null && textOf(it) === textOf(value)) || (numeric && numericOrder(value, it) === 0),
+    );
 
   /**
    * NaN if the two have no order. Text goes by code points, as on the server.
@@ -53,7 +71,7 @@
    */
   const order = (value, other, isNumeric) => {
     if (isNumeric || typeof value === "number" || typeof other === "number") {
-      return Math.sign(numberIn(value) - (other === null ? 0 : numberIn(other)));
+      return numericOrder(value, other ?? 0);
     }
     const [a, b] = [value, other].map((it) => Array.from(textOf(it) ?? "", (c) => c.codePointAt(0) ?? 0));
     const at = a.findIndex((point, index) => point !== b[index]);
@@ -92,7 +110,7 @@
     compare(value, rule, check) {
       for (const [at, test] of rule.tests.entries()) {
         const other = test.attribute ? check.valueOf(test.attribute) : test.value;
-        if (other !== undefined && !test.passes.includes(order(value, other, rule.numeric))) {
+        if (other !== undefined && !test.passes.includes(order(value, other, rule.numeric || test.numeric))) {
           return String(at);
         }
       }
@@ -148,6 +166,11 @@
       return value === "" ? [] : [value];
     } else if (kind === "boolean") {
       return /^(1|true|on|yes)$/i.test(value) || (/^(0|false|off|no|)$/i.test(value) ? false : value);
+    } else if (value === "" && ["integer", "number", "decimal"].includes(kind ?? "")) {
+      return null;
+    } else if (kind === "decimal") {
+      // It stays text, which keeps all its digits.
+      return value.replace(/^([+-]?[0-9]+)\.$/, "$1");
     }
     const isNumber = kind === "integer" ? INTEGER.test(value) : kind === "number" && !isNaN(Number(value)) && NUMBER.test(value.replace(/\.$/, ""));
     return isNumber ? Number(value) : value;

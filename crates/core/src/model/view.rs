@@ -9,6 +9,9 @@ use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
 
+use chrono::{DateTime, FixedOffset, Local, Utc};
+use rust_decimal::Decimal;
+
 use super::definition::Definition;
 use super::state::AnyModel;
 
@@ -80,9 +83,13 @@ pub fn is_for_view() -> bool {
 pub enum Kind {
     Integer,
     Number,
+    /// A number that is serialised as text.
+    Decimal,
     Boolean,
     Date,
     Time,
+    /// A date and time with an offset.
+    Moment,
     File,
     Files,
     Other,
@@ -99,7 +106,7 @@ impl Clone for Seen {
     }
 }
 
-fn kind_of(model: &dyn AnyModel, name: &str) -> Kind {
+pub(crate) fn kind_of(model: &dyn AnyModel, name: &str) -> Kind {
     macro_rules! holds {
         ($($type:ty),*) => { $(model.holds::<$type>(name))||* };
     }
@@ -112,9 +119,14 @@ fn kind_of(model: &dyn AnyModel, name: &str) -> Kind {
             Kind::Integer,
         ),
         (holds!(f32, f64), Kind::Number),
+        (holds!(Decimal), Kind::Decimal),
         (holds!(bool), Kind::Boolean),
         (holds!(chrono::NaiveDate), Kind::Date),
         (holds!(chrono::NaiveTime), Kind::Time),
+        (
+            holds!(DateTime<Utc>, DateTime<FixedOffset>, DateTime<Local>),
+            Kind::Moment,
+        ),
         (is_list, Kind::Files),
         (holds!(super::UploadedFile), Kind::File),
     ];

@@ -6,6 +6,7 @@ use serde_json::{Map, Value, json};
 use crate::model::ValidationError;
 use crate::model::definition::Definition;
 use crate::model::rules::RuleData;
+use crate::model::view::Kind;
 
 /// The attribute that a rule is being described for.
 pub struct BrowserField<'a> {
@@ -77,6 +78,11 @@ impl BrowserField<'_> {
     /// The label of any attribute of the model.
     pub fn label(&self, attribute: &str) -> String {
         self.definition.label(attribute)
+    }
+
+    /// Whether any attribute of the model has a type of this kind.
+    pub(super) fn holds(&self, attribute: &str, kind: Kind) -> bool {
+        self.definition.kind(attribute) == Some(kind)
     }
 
     /// The messages are made here, so they are the server's. Only `{value}` and `{file}` are left.

@@ -3,17 +3,21 @@
 use std::cmp::Ordering::{self, Equal, Greater, Less};
 
 use async_trait::async_trait;
+use chrono::DateTime;
+use rust_decimal::Decimal;
 use serde_json::Value;
 
-use super::number::number_in;
+use super::number::numeric_order;
 use super::{BrowserField, BrowserRule, Check, Validator};
 use crate::Result;
 use crate::model::convert::text_of;
+use crate::model::view::{Kind, kind_of};
 use crate::model::{Attribute, ValidationError};
 
 /// The value must equal that of the attribute `<name>_repeat`, unless a method says otherwise.
 ///
-/// If either value is a number they compare as numbers, and otherwise as text.
+/// If either value is a number or a `Decimal` they compare as numbers. A `DateTime` compares as a
+/// moment, whatever its offset. Everything else compares as text.
 pub fn compare() -> CompareValidator {
     CompareValidator {
         tests: Vec::new(),
@@ -35,13 +39,43 @@ struct Test {
     message: &'static str,
 }
 
+impl Test {
+    /// The attributes whose types decide how the values are ordered.
+    fn attributes<'a>(&'a self, own: &'a str) -> impl Iterator<Item = &'a str> {
+        let other = self.other.value.as_ref().err().map(String::as_str);
+        std::iter::once(own).chain(other)
+    }
+}
+
 /// What a value is compared with: another attribute, a number or text.
 #[derive(Clone)]
-pub struct Operand(Result<Value, String>);
+pub struct Operand {
+    /// A constant, or else the name of an attribute.
+    value: Result<Value, String>,
+    is_decimal: bool,
+}
+
+impl Operand {
+    fn new(value: Result<Value, String>) -> Self {
+        Self {
+            value,
+            is_decimal: false,
+        }
+    }
+}
 
 impl<M> From<Attribute<M>> for Operand {
     fn from(attribute: Attribute<M>) -> Self {
-        Self(Err(attribute.name.into_owned()))
+        Self::new(Err(attribute.name.into_owned()))
+    }
+}
+
+impl From<Decimal> for Operand {
+    fn from(value: Decimal) -> Self {
+        Self {
+            value: Ok(value.to_string().into()),
+            is_decimal: true,
+        }
     }
 }
 
@@ -49,7 +83,7 @@ macro_rules! constants {
     ($($type:ty),*) => {$(
         impl From<$type> for Operand {
             fn from(value: $type) -> Self {
-                Self(Ok(value.into()))
+                Self::new(Ok(value.into()))
             }
         }
     )*};
@@ -93,24 +127,45 @@ impl CompareValidator {
         match self.tests.is_empty() {
             true => {
                 compare()
-                    .equal_to(Operand(Err(format!("{attribute}_repeat"))))
+                    .equal_to(Operand::new(Err(format!("{attribute}_repeat"))))
                     .tests
             }
             false => self.tests.clone(),
         }
     }
 
-    fn order(&self, value: &Value, other: &Value) -> Option<Ordering> {
-        if let Some((a, b)) = value.as_i64().zip(other.as_i64()) {
-            Some(a.cmp(&b))
-        } else if self.is_numeric || value.is_number() || other.is_number() {
-            number_in(value)?.partial_cmp(&if other.is_null() {
-                0.0
-            } else {
-                number_in(other)?
-            })
+    fn order(&self, test: &Test, check: &Check, other: &Value) -> Option<Ordering> {
+        let value = check.value();
+        let holds = |kind| {
+            test.attributes(check.attribute())
+                .any(|name| kind_of(check.any_model(), name) == kind)
+        };
+        let moment = |value: &Value| DateTime::parse_from_rfc3339(value.as_str()?).ok();
+        let is_decimal = test.other.is_decimal || holds(Kind::Decimal);
+        if self.is_numeric || is_decimal || value.is_number() || other.is_number() {
+            let zero = Value::from(0);
+            numeric_order(value, if other.is_null() { &zero } else { other })
+        } else if let Some((value, other)) = moment(value).zip(moment(other))
+            && holds(Kind::Moment)
+        {
+            Some(value.cmp(&other))
         } else {
             Some(text_of(value)?.cmp(&text_of(other).unwrap_or_default()))
+        }
+    }
+
+    fn judge(&self, test: &Test, check: &Check) -> Result<(), ValidationError> {
+        // The message names another attribute and never its value, which may be secret.
+        let (other, shown) = match &test.other.value {
+            Ok(value) => (value.clone(), value.clone()),
+            Err(name) => (
+                check.value_of(name),
+                check.any_model().definition().label(name).into(),
+            ),
+        };
+        match self.order(test, check, &other) {
+            Some(order) if test.passes.contains(&order) => Ok(()),
+            _ => Err(ValidationError::from(test.message).with("other", shown)),
         }
     }
 }
@@ -118,31 +173,15 @@ impl CompareValidator {
 #[async_trait]
 impl Validator for CompareValidator {
     async fn validate(&self, check: &Check<'_>) -> Result<()> {
-        check.conclude(
-            self.tests(check.attribute())
-                .into_iter()
-                .try_for_each(|test| {
-                    // The message names another attribute and never its value, which may be secret.
-                    let (other, shown) = match test.other.0 {
-                        Ok(value) => (value.clone(), value),
-                        Err(name) => (
-                            check.value_of(&name),
-                            check.any_model().definition().label(&name).into(),
-                        ),
-                    };
-                    match self.order(check.value(), &other) {
-                        Some(order) if test.passes.contains(&order) => Ok(()),
-                        _ => Err(ValidationError::from(test.message).with("other", shown)),
-                    }
-                }),
-        )
+        let tests = self.tests(check.attribute());
+        check.conclude(tests.iter().try_for_each(|test| self.judge(test, check)))
     }
 
     fn mistake(&self, attribute: &str, attributes: &[&str]) -> Option<String> {
         let mut names = self
             .tests(attribute)
             .into_iter()
-            .filter_map(|test| test.other.0.err());
+            .filter_map(|test| test.other.value.err());
         let missing = names.find(|name| !attributes.contains(&name.as_str()))?;
         Some(format!(
             "there is no attribute `{missing}` to compare it with"
@@ -150,26 +189,30 @@ impl Validator for CompareValidator {
     }
 
     fn in_browser(&self, field: &BrowserField) -> Option<BrowserRule> {
-        let (mut rule, mut tests) = (
-            BrowserRule::new("compare").option("numeric", self.is_numeric),
-            Vec::new(),
-        );
-        for (
-            at,
-            Test {
-                other,
-                passes,
-                message,
-            },
-        ) in self.tests(field.attribute()).into_iter().enumerate()
-        {
-            let passes: Vec<i8> = passes.iter().map(|order| *order as i8).collect();
-            tests.push(serde_json::json!({ "passes": passes, "value": other.0.as_ref().ok(), "attribute": other.0.as_ref().err() }));
-            let shown = other.0.unwrap_or_else(|name| field.label(&name).into());
-            rule = rule.error_as(
-                at.to_string(),
-                ValidationError::from(message).with("other", shown),
-            );
+        let mut rule = BrowserRule::new("compare").option("numeric", self.is_numeric);
+        let mut tests = Vec::new();
+        for (at, test) in self.tests(field.attribute()).into_iter().enumerate() {
+            let holds = |kind| {
+                test.attributes(field.attribute())
+                    .any(|name| field.holds(name, kind))
+            };
+            // The script reads no dates.
+            if holds(Kind::Moment) {
+                return None;
+            }
+            let passes: Vec<i8> = test.passes.iter().map(|order| *order as i8).collect();
+            let other = &test.other.value;
+            tests.push(serde_json::json!({
+                "passes": passes,
+                "value": other.as_ref().ok(),
+                "attribute": other.as_ref().err(),
+                "numeric": test.other.is_decimal || holds(Kind::Decimal),
+            }));
+            let shown = other
+                .clone()
+                .unwrap_or_else(|name| field.label(&name).into());
+            let error = ValidationError::from(test.message).with("other", shown);
+            rule = rule.error_as(at.to_string(), error);
         }
         Some(rule.option("tests", tests))
     }

@@ -1,12 +1,16 @@
 //! `integer` and `number`.
 
+use std::cmp::Ordering;
+
 use async_trait::async_trait;
+use rust_decimal::Decimal;
 use serde_json::Value;
 use validator::ValidateRange;
 
 use super::{BrowserField, BrowserRule, Check, Validator, messages};
 use crate::Result;
 use crate::model::ValidationError;
+use crate::model::convert::text_of;
 
 /// The value must be a whole number.
 pub fn integer() -> NumberValidator {
@@ -77,6 +81,17 @@ pub(super) fn number_in(value: &Value) -> Option<f64> {
         .as_f64()
         .or_else(parsed)
         .filter(|number| number.is_finite())
+}
+
+/// `None` unless both are numbers.
+pub(super) fn numeric_order(value: &Value, other: &Value) -> Option<Ordering> {
+    let exact = |value| Decimal::from_str_exact(&text_of(value)?).ok();
+    let rounded = number_in(value)?.partial_cmp(&number_in(other)?)?;
+    // A float has only 15 digits, so amounts that differ can round to the same one.
+    Some(rounded.then_with(|| {
+        let both = exact(value).zip(exact(other));
+        both.map_or(Ordering::Equal, |(value, other)| value.cmp(&other))
+    }))
 }
 
 #[async_trait]

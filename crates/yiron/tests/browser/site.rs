@@ -1,5 +1,6 @@
 //! The pages on which the browser suite tries the widgets and their scripts.
 
+use yiron::orm::sea_orm::prelude::Decimal;
 use yiron::prelude::*;
 
 #[form]
@@ -17,6 +18,23 @@ impl Form for Order {
             name => inline(|order: &Self, check| if order.name == "taken" { check.fail("{value} is in use.") }),
             by_post => boolean(),
             address => required().when_equals(Self::BY_POST, true),
+        ]
+    }
+}
+
+#[form]
+struct Offer {
+    low: Option<Decimal>,
+    high: Option<Decimal>,
+    tax: Option<Decimal>,
+}
+
+impl Form for Offer {
+    fn rules() -> Rules<Self> {
+        rules![
+            low => safe(),
+            high => compare().at_least(Self::LOW),
+            tax => one_of(["7.5", "19"]),
         ]
     }
 }
@@ -51,6 +69,16 @@ mod controllers {
                 context! { model, filter, rows = rows.page(&cx.params()).await? },
             )
             .await
+        }
+
+        /// The form, or for a POST whether the server takes it.
+        #[action]
+        async fn offer(&self, cx: &Context) -> Result<Response> {
+            let mut model = Offer::new();
+            if model.load(cx.post()) {
+                return Ok(Response::text(model.validate(cx).await?.to_string()));
+            }
+            cx.render("offer", context! { model }).await
         }
 
         #[action]

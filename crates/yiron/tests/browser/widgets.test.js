@@ -23,6 +23,31 @@ for (const [name, vars] of Object.entries({ plain: {}, packed })) {
       t.diagnostic(`${cases.length} cases`);
     });
 
+    test("the page and the server agree on what is typed into a form", async () => {
+      const page = await site.open("/site/offer");
+      for (const [typed, isValid] of [
+        [{ low: "9.50", high: "10.00" }, true],
+        [{ low: "10.00", high: "9.50" }, false],
+        [{ low: "9.50", high: "9.5" }, true],
+        [{ low: "-.5", high: "9." }, true],
+        [{ high: "1" }, true],
+        [{ low: "123456789012345678.02", high: "123456789012345678.01" }, false],
+        [{ tax: "19.00" }, true],
+        [{ tax: "7.05" }, false],
+      ]) {
+        await page.evaluate(() => document.forms[0].reset());
+        for (const [name, text] of Object.entries(typed)) {
+          await page.fill(`#offer-${name}`, text);
+        }
+        const verdicts = await page.evaluate(async () => {
+          const form = document.forms[0];
+          const answer = await fetch(form.action, { method: "POST", body: new FormData(form) });
+          return [await yiron.form(form).validate(), await answer.json()];
+        });
+        assert.deepEqual(verdicts, [isValid, isValid], JSON.stringify(typed));
+      }
+    });
+
     test("a form is checked in the page, then by the server, and then sent", async () => {
       const page = await site.open("/");
       await page.check("#order-by_post");

@@ -1,5 +1,6 @@
 //! Forms: loading, validating and exporting. The parity cases cover each validator's verdicts.
 
+mod comparisons;
 mod dates;
 mod exports;
 mod files;
