@@ -1,7 +1,9 @@
 //! Reads input, where everything may be text, into typed values.
 
+use std::any::type_name;
 use std::fmt;
 
+use chrono::{DateTime, FixedOffset, NaiveDate, NaiveDateTime};
 use serde::de::value::{MapDeserializer, SeqDeserializer};
 use serde::de::{self, DeserializeOwned, IntoDeserializer, Visitor};
 use serde_json::Value;
@@ -71,6 +73,23 @@ pub(crate) fn from_input<T: DeserializeOwned>(value: &Value) -> Result<T, Mismat
         }
     }
     T::deserialize(Lenient::new(value))
+}
+
+/// It goes by name, since what a visitor makes need not be `'static` and so has no `TypeId`. Every
+/// `DateTime` is read as one with a fixed offset first.
+fn is_date<T>() -> bool {
+    let dates = [
+        type_name::<NaiveDate>(),
+        type_name::<NaiveDateTime>(),
+        type_name::<DateTime<FixedOffset>>(),
+    ];
+    dates.contains(&type_name::<T>())
+}
+
+/// Chrono reads `26-03-01` as a day in the year 26, which nobody means.
+fn has_short_year(date: &str) -> bool {
+    let year = date.trim_start().trim_start_matches(['+', '-']);
+    year.bytes().take_while(u8::is_ascii_digit).count() < 4
 }
 
 /// A deserializer for which `"7"` is a number and one value is a list.
@@ -160,6 +179,9 @@ impl<'de> de::Deserializer<'de> for Lenient<'_> {
         match self.text()? {
             // PostgreSQL cannot store it, and C libraries cut text off there.
             text if text.contains('\0') => Err(de::Error::custom("expected text without NUL")),
+            text if is_date::<V::Value>() && has_short_year(&text) => Err(de::Error::custom(
+                "expected a date that starts with a year of four digits",
+            )),
             text => visitor.visit_string(text),
         }
     }

@@ -3,12 +3,16 @@
 mod months;
 mod pattern;
 
+use std::cmp::Ordering;
+
 use async_trait::async_trait;
-use chrono::{DateTime, FixedOffset, Local, NaiveDate, NaiveDateTime, NaiveTime, TimeZone, Utc};
+use chrono::{
+    DateTime, FixedOffset, Local, NaiveDate, NaiveDateTime, NaiveTime, Offset, TimeZone, Utc,
+};
 use serde_json::Value;
 
 use self::months::Months;
-use self::pattern::Pattern;
+use self::pattern::{Pattern, Written};
 use super::{Check, Validator};
 use crate::i18n::Zone;
 use crate::model::state::AnyModel;
@@ -152,36 +156,55 @@ impl DateValidator {
         })
     }
 
-    fn moment_of(&self, reader: &Reader, check: &Check) -> Option<DateTime<FixedOffset>> {
+    fn written(&self, reader: &Reader, check: &Check) -> Option<Written> {
         let text = check.text()?;
         if let Some(kind) = kind_of(check.any_model(), check.attribute())
             && !check.is_rejected()
         {
-            return reader.held(kind, &text);
+            return kind.read(&text);
         }
         let is_exact = |written: &_| reader.pattern.write(*written, reader.months) == text;
-        let written = reader.pattern.read(&text, reader.months);
-        if let Some(written) = written.filter(|it| !self.is_strict || is_exact(it)) {
-            return reader.place(written);
+        if let Some(written) = reader
+            .read(&text)
+            .filter(|it| !self.is_strict || is_exact(it))
+        {
+            return Some(written);
         }
         // A value that an earlier validation has converted in place.
         let converted = match &reader.timestamp_pattern {
-            Some(pattern) => pattern.read(&text, reader.months)?.0.and_utc(),
-            None => DateTime::from_timestamp(check.value().as_i64()?, 0)?,
+            Some(pattern) => pattern.read(&text, reader.months)?.0,
+            None => DateTime::from_timestamp(check.value().as_i64()?, 0)?.naive_utc(),
         };
-        (self.timestamp.as_deref() == Some(check.attribute())).then(|| converted.into())
+        (self.timestamp.as_deref() == Some(check.attribute())).then(|| (converted, Some(Utc.fix())))
+    }
+
+    /// The error for a value that the format does not read.
+    fn unread(&self, reader: &Reader, check: &Check) -> ValidationError {
+        let text = check.text().unwrap_or_default();
+        let short = reader.pattern.with_short_year().read(&text, reader.months);
+        let message = if short.is_some() && reader.read(&text).is_none() {
+            "{attribute} needs a year of four digits, written as {format}."
+        } else {
+            self.message
+        };
+        ValidationError::from(message).with("format", self.format.replace('\'', ""))
     }
 
     fn judge(&self, reader: &Reader, check: &Check) -> Result<(), ValidationError> {
-        let unread =
-            || ValidationError::from(self.message).with("format", self.format.replace('\'', ""));
-        let moment = self.moment_of(reader, check).ok_or_else(unread)?;
-        let limit = |text: &Option<String>| reader.read(text.as_ref()?);
-        if limit(&self.min).is_some_and(|min| moment < min) {
+        let written = self
+            .written(reader, check)
+            .ok_or_else(|| self.unread(reader, check))?;
+        let moment = reader.place(written).ok_or_else(|| {
+            let message =
+                "{attribute} does not exist in {zone}: the clocks are put forward past that time.";
+            ValidationError::from(message).with("zone", reader.zone.name())
+        })?;
+        let order = |limit: &Option<String>| reader.order(moment, limit.as_ref()?);
+        if order(&self.min) == Some(Ordering::Less) {
             let error = ValidationError::new("too_small", "{attribute} cannot be before {min}.");
             return Err(error.with("min", self.min.clone()));
         }
-        if limit(&self.max).is_some_and(|max| moment > max) {
+        if order(&self.max) == Some(Ordering::Greater) {
             let error = ValidationError::new("too_big", "{attribute} cannot be after {max}.");
             return Err(error.with("max", self.max.clone()));
         }
@@ -204,12 +227,24 @@ impl DateValidator {
 }
 
 impl Reader<'_> {
-    fn read(&self, text: &str) -> Option<DateTime<FixedOffset>> {
-        self.place(self.pattern.read(text, self.months)?)
+    fn read(&self, text: &str) -> Option<Written> {
+        self.pattern.read(text, self.months)
+    }
+
+    /// Where `moment` lies from a limit. A limit that the clocks skip is compared with what they show.
+    fn order(&self, moment: DateTime<FixedOffset>, limit: &str) -> Option<Ordering> {
+        let written = self.read(limit)?;
+        Some(match self.place(written) {
+            Some(limit) => moment.cmp(&limit),
+            None => moment
+                .with_timezone(&self.zone)
+                .naive_local()
+                .cmp(&written.0),
+        })
     }
 
     /// A time that the clocks skip is no time, and one that they repeat is the earlier.
-    fn place(&self, (wall, offset): pattern::Written) -> Option<DateTime<FixedOffset>> {
+    fn place(&self, (wall, offset): Written) -> Option<DateTime<FixedOffset>> {
         match offset {
             Some(offset) => offset.from_local_datetime(&wall).single(),
             None if !self.pattern.has_time() => Some(wall.and_utc().into()),
@@ -221,20 +256,24 @@ impl Reader<'_> {
             ),
         }
     }
-
-    /// The value of a field that holds a date or time already.
-    fn held(&self, kind: Kind, text: &str) -> Option<DateTime<FixedOffset>> {
-        let wall = match kind {
-            Kind::Date => text.parse::<NaiveDate>().ok()?.into(),
-            Kind::Time => NaiveDate::default().and_time(text.parse().ok()?),
-            Kind::Wall => text.parse().ok()?,
-            Kind::Moment => return text.parse().ok(),
-        };
-        self.place((wall, None))
-    }
 }
 
 impl Kind {
+    /// The value of a field that holds a date or time already.
+    fn read(self, text: &str) -> Option<Written> {
+        let wall = match self {
+            Self::Date => text.parse::<NaiveDate>().ok()?.into(),
+            Self::Time => NaiveDate::default().and_time(text.parse().ok()?),
+            Self::Wall => text.parse().ok()?,
+            Self::Moment => {
+                let moment: DateTime<FixedOffset> = text.parse().ok()?;
+                let wall = moment.naive_utc().checked_add_offset(*moment.offset())?;
+                return Some((wall, Some(*moment.offset())));
+            }
+        };
+        Some((wall, None))
+    }
+
     fn value(self, moment: DateTime<FixedOffset>) -> Value {
         match self {
             Self::Date => moment.date_naive().to_string(),

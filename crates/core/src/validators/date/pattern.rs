@@ -6,6 +6,9 @@ use chrono::{Datelike, FixedOffset, NaiveDate, NaiveDateTime, Timelike};
 
 use super::months::Months;
 
+/// Browsers and phones write a time with a no-break space before `PM`.
+const SPACES: [char; 3] = [' ', '\u{a0}', '\u{202f}'];
+
 #[derive(Clone, PartialEq)]
 enum Token {
     Text(char),
@@ -53,17 +56,28 @@ impl Pattern {
             .any(|token| matches!(token, Token::Field('H' | 'h' | 'm' | 's', _)))
     }
 
+    /// The same pattern, with a year of two digits.
+    pub(super) fn with_short_year(&self) -> Self {
+        let shorten = |token: &Token| match token {
+            Token::Field('y', _) => Token::Field('y', 2),
+            other => other.clone(),
+        };
+        Self(self.0.iter().map(shorten).collect())
+    }
+
     /// What the pattern leaves out is taken from midnight on 1 January 1970.
     pub(super) fn read(&self, mut text: &str, months: &Months) -> Option<Written> {
         let (mut date, mut time, mut is_pm, mut offset) = ([1970, 1, 1], [0; 3], false, None);
         for token in &self.0 {
             match *token {
+                Token::Text(' ') => text = text.strip_prefix(SPACES)?,
                 Token::Text(c) => text = text.strip_prefix(c)?,
                 Token::Field('y', 2) => {
                     let year = number(&mut text, 2, 2)?;
                     date[0] = year + if year < 69 { 2000 } else { 1900 };
                 }
-                Token::Field('y', width) => date[0] = number(&mut text, width.min(4), 4)?,
+                // Only `yy` says which century two digits are in.
+                Token::Field('y', width) => date[0] = number(&mut text, width.clamp(3, 4), 4)?,
                 Token::Field('M', width @ 3..) => {
                     date[1] = word(&mut text, months.names(width))? + 1
                 }
