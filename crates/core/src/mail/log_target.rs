@@ -3,7 +3,7 @@
 use std::sync::mpsc::{Receiver, RecvTimeoutError, SyncSender, sync_channel};
 use std::time::{Duration, Instant};
 
-use super::message::mailbox;
+use super::address::mailbox;
 use super::{Mailer, Message};
 use crate::__private::{Registration, inventory};
 use crate::Result;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::message::mailbox;
+use super::address::mailbox;
 use super::{FileTransport, Mail, MailTransport, Message};
 use crate::__private::{Registration, inventory};
 use crate::Result;

@@ -3,6 +3,7 @@
 use lettre::message::header::ContentType;
 use lettre::message::{self, Mailbox, MultiPart, SinglePart};
 
+use super::address::mailbox;
 use crate::{Error, Result};
 
 /// An email. An address is written `ann@example.com` or `Ann <ann@example.com>`, and is checked when
@@ -183,11 +184,4 @@ impl Attachment {
 
 fn one_line(text: &str) -> String {
     text.replace(char::is_control, " ")
-}
-
-pub(super) fn mailbox(address: &str) -> Result<Mailbox> {
-    let parsed = Some(address)
-        .filter(|it| !it.contains(char::is_control))
-        .and_then(|it| it.parse().ok());
-    parsed.ok_or_else(|| Error::bad_request(format!("{address:?} is not an email address.")))
 }

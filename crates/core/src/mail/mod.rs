@@ -1,5 +1,6 @@
 //! Sends email.
 
+mod address;
 mod log_target;
 mod mailer;
 mod message;

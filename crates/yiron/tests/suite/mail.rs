@@ -4,8 +4,11 @@ use std::io::{BufRead, BufReader, Write};
 use std::net::TcpListener;
 
 use yiron::mail::{Message, Outbox};
+use yiron::model::DynamicModel;
 use yiron::prelude::*;
+use yiron::validators::email;
 
+use crate::seeded::{check_on, runtime};
 use crate::web::{builder, folder, start};
 
 mod pages {
@@ -103,6 +106,57 @@ async fn smtp_carries_both_bodies_and_the_files_and_a_subject_adds_no_header() {
         assert!(said.contains(part), "{part} in {said}");
     }
     assert!(!said.contains("Bcc:"));
+}
+
+#[tokio::test]
+async fn a_name_needs_no_quotes_and_a_domain_is_sent_in_ascii() {
+    let (config, server) = smtp_server();
+    let (_app, mailer) = mailer(builder(module_path!(), &config)).await;
+    let message = Message::new()
+        .to("Lee, Kim <kim@example.com>")
+        .cc("Ann (Sales) <ann@münchen.example>")
+        .reply_to("\"Roe, Jo\" <jo@example.com>");
+    mailer.send(message).await.unwrap();
+    let said = server.join().unwrap();
+    for part in [
+        "RCPT TO:<kim@example.com>",
+        "RCPT TO:<ann@xn--mnchen-3ya.example>",
+        // `Lee, Kim`, `Ann (Sales)` and `Roe, Jo`, each as one encoded word.
+        "To: =?utf-8?b?TGVlLCBLaW0=?= <kim@example.com>",
+        "Cc: =?utf-8?b?QW5uIChTYWxlcyk=?= <ann@xn--mnchen-3ya.example>",
+        "Reply-To: =?utf-8?b?Um9lLCBKbw==?= <jo@example.com>",
+    ] {
+        assert!(said.contains(part), "{part} in {said}");
+    }
+    let two = Message::new().to("ann@example.com, Kim <kim@example.com>");
+    let error = mailer.send(two).await.unwrap_err().to_string();
+    assert!(error.contains("is not an email address"), "{error}");
+}
+
+#[test]
+fn whatever_the_email_rule_accepts_is_sent_beside_other_recipients() {
+    let runtime = runtime();
+    let files = folder(&[]);
+    let (app, mailer) = runtime.block_on(mailer(
+        builder(module_path!(), FROM).base_path(files.path()),
+    ));
+    let addresses = r#"[a-cé李🎂 \u{a0},.;:()<>"'\\\[\]=?]{0,10}<k[+'.]?m@(example|münchen)\.com>"#;
+    check_on(&runtime, addresses, async |address| {
+        let rule = email().allow_name().enable_idn();
+        let mut model = DynamicModel::new("", ["to"]).with_rule(["to"], rule);
+        model.set_attribute("to", &address);
+        assert!(model.validate(()).await.unwrap(), "{address}");
+
+        let message = Message::new().to("first@example.com").to(&address);
+        mailer.send(message.to("last@example.com")).await.unwrap();
+        let mut sent = app.runtime_path().join("mail").read_dir().unwrap();
+        let file = sent.next().unwrap().unwrap().path();
+        let text = std::fs::read_to_string(&file).unwrap();
+        std::fs::remove_file(file).unwrap();
+        for recipient in ["first@", "m@", "last@"] {
+            assert!(text.contains(recipient), "{recipient} in {text}");
+        }
+    });
 }
 
 #[tokio::test]
