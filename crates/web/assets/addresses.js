@@ -29,7 +29,7 @@
 
   yiron.validators.url = (value, rule, check) => {
     const typed = typeof value === "string" ? value : "";
-    const url = rule.default_scheme && !typed.includes("://") ? rule.default_scheme + "://" + typed : typed;
+    const url = rule.default_scheme && !/^[^/?#]*:[/][/]/.test(typed) ? rule.default_scheme + "://" + typed.replace(/^[/][/]/, "") : typed;
     const [, scheme = "", host = "", port = "0"] = /^([^:]*):[/][/]([^/?#:]*)(?::([^/?#]*))?/.exec(url) ?? [];
     const isValid =
       new TextEncoder().encode(url).length < 2000 &&

@@ -62,6 +62,12 @@ impl UrlValidator {
     }
 }
 
+/// A `://` in the path, the query or the fragment belongs to another URL inside this one.
+fn has_scheme(url: &str) -> bool {
+    url.split_once("://")
+        .is_some_and(|(before, _)| !before.contains(['/', '?', '#']))
+}
+
 /// The ASCII form of a host name that has at least two labels.
 pub(super) fn ascii_host(host: &str, allows_idn: bool) -> Option<String> {
     let host = match host.is_ascii() {
@@ -82,7 +88,9 @@ impl Validator for UrlValidator {
     async fn validate(&self, check: &Check<'_>) -> Result<()> {
         let typed = check.value().as_str().unwrap_or_default();
         let url = match &self.default_scheme {
-            Some(scheme) if !typed.contains("://") => format!("{scheme}://{typed}"),
+            Some(scheme) if !has_scheme(typed) => {
+                format!("{scheme}://{}", typed.strip_prefix("//").unwrap_or(typed))
+            }
             _ => typed.to_owned(),
         };
         let is_valid = self.accepts(&url);

@@ -27,6 +27,7 @@ struct Offer {
     low: Option<Decimal>,
     high: Option<Decimal>,
     tax: Option<Decimal>,
+    site: String,
 }
 
 impl Form for Offer {
@@ -35,6 +36,7 @@ impl Form for Offer {
             low => safe(),
             high => compare().at_least(Self::LOW),
             tax => one_of(["7.5", "19"]),
+            site => url().default_scheme("https"),
         ]
     }
 }

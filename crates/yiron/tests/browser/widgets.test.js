@@ -34,6 +34,9 @@ for (const [name, vars] of Object.entries({ plain: {}, packed })) {
         [{ low: "123456789012345678.02", high: "123456789012345678.01" }, false],
         [{ tax: "19.00" }, true],
         [{ tax: "7.05" }, false],
+        [{ site: "example.com/go?to=https://example.org/" }, true],
+        [{ site: "//example.com" }, true],
+        [{ site: "ftp://example.com" }, false],
       ]) {
         await page.evaluate(() => document.forms[0].reset());
         for (const [name, text] of Object.entries(typed)) {

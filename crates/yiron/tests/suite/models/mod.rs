@@ -7,6 +7,7 @@ mod files;
 mod loading;
 mod properties;
 mod rules;
+mod text;
 
 use serde_json::Value;
 use yiron::prelude::*;
