@@ -35,7 +35,7 @@
     if ([...single, ...listed].some((it) => it instanceof File)) {
       return [...single, ...listed].filter((it) => it instanceof File && it.name !== "");
     }
-    // A line break is sent as two characters, which counts for a length.
+    // A line break is sent as two characters, which a pattern can tell.
     const sent = (/** @type {unknown} */ text) => String(text).replace(/\r\n?|\n/g, "\r\n");
     return listed.length > 0 ? listed.map(sent) : single.map(sent).at(-1);
   };

@@ -89,9 +89,13 @@
       if (text === null) {
         return "invalid";
       }
-      const length = Array.from(text).length;
+      const counted = text.replaceAll("\r\n", "\n");
+      const length = Array.from(counted).length;
       const faults = { too_short: length < rule.min, too_long: length > rule.max, not_equal: length !== (rule.length ?? length) };
       Object.entries(faults).forEach(([code, isSo]) => isSo && check.fail(code));
+      if (counted !== text && check.errors.length === 0 && Array.from(text).length > (rule.length ?? rule.max)) {
+        check.set(counted);
+      }
       return false;
     },
     number(value, { whole, min, max }) {

@@ -9,6 +9,9 @@ use crate::Result;
 use crate::model::ValidationError;
 
 /// The value must be text. Lengths count Unicode code points, as databases do.
+///
+/// A line break counts once, though a browser sends it as `\r\n`. If the text fits only when it is
+/// counted so, its line breaks become `\n`, so that it also fits a column of that length.
 pub fn string() -> StringValidator {
     StringValidator {
         min: None,
@@ -55,6 +58,15 @@ impl StringValidator {
         })
     }
 
+    /// Whether the text keeps each of the three limits.
+    fn fits(&self, text: &str) -> [bool; 3] {
+        [
+            text.validate_length(self.min, None, None),
+            text.validate_length(None, self.max, None),
+            text.validate_length(None, None, self.length),
+        ]
+    }
+
     /// The fewest characters.
     pub fn min(mut self, min: u64) -> Self {
         self.min = Some(min);
@@ -93,11 +105,8 @@ impl Validator for StringValidator {
         else {
             return check.expect(false, messages::TEXT);
         };
-        let fits = [
-            text.validate_length(self.min, None, None),
-            text.validate_length(None, self.max, None),
-            text.validate_length(None, None, self.length),
-        ];
+        let counted = text.replace("\r\n", "\n");
+        let fits = self.fits(&counted);
         if fits.contains(&false) {
             let errors = self
                 .errors()
@@ -105,6 +114,8 @@ impl Validator for StringValidator {
                 .zip(fits)
                 .filter_map(|(error, fits)| error.filter(|_| !fits));
             errors.for_each(|error| check.fail(error));
+        } else if counted != text && self.fits(&text).contains(&false) {
+            check.set(counted);
         }
         Ok(())
     }

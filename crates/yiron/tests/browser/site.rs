@@ -28,6 +28,7 @@ struct Offer {
     high: Option<Decimal>,
     tax: Option<Decimal>,
     site: String,
+    terms: String,
 }
 
 impl Form for Offer {
@@ -37,6 +38,7 @@ impl Form for Offer {
             high => compare().at_least(Self::LOW),
             tax => one_of(["7.5", "19"]),
             site => url().default_scheme("https"),
+            terms => string().max(6),
         ]
     }
 }

@@ -37,6 +37,8 @@ for (const [name, vars] of Object.entries({ plain: {}, packed })) {
         [{ site: "example.com/go?to=https://example.org/" }, true],
         [{ site: "//example.com" }, true],
         [{ site: "ftp://example.com" }, false],
+        [{ terms: "abc\nde" }, true],
+        [{ terms: "abc\ndef" }, false],
       ]) {
         await page.evaluate(() => document.forms[0].reset());
         for (const [name, text] of Object.entries(typed)) {

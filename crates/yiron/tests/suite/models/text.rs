@@ -7,12 +7,13 @@ use super::validated;
 #[form]
 struct Profile {
     site: String,
+    bio: String,
 }
 
 impl Form for Profile {
     fn rules() -> Rules<Self> {
         rules![
-            site => url().default_scheme("https"),
+            site => url().default_scheme("https"), bio => string().min(4).max(6),
         ]
     }
 }
@@ -41,5 +42,22 @@ async fn the_default_scheme_is_added_to_a_url_that_holds_another() {
             profile.errors().is_empty().then_some(&*profile.site),
             expected
         );
+    }
+}
+
+#[tokio::test]
+async fn a_line_break_counts_once_and_what_passes_fits_a_column_of_that_length() {
+    for (typed, expected) in [
+        ("abc\r\nde", Ok("abc\nde")),
+        ("ab\r\ncd", Ok("ab\r\ncd")),
+        ("abc\r\ndef", Err("Bio can have at most 6 characters.")),
+        ("a\r\nb", Err("Bio needs at least 4 characters.")),
+    ] {
+        let profile: Profile = validated(json!({ "bio": typed })).await;
+        assert_eq!(
+            profile.errors().to_string(),
+            expected.err().unwrap_or_default()
+        );
+        assert_eq!(profile.bio, expected.unwrap_or(typed));
     }
 }
