@@ -68,7 +68,7 @@ impl Slugger {
         }
         // Dropping punctuation and changing case can leave a letter and its accent apart.
         let words: String = if self.lowercase {
-            words.to_lowercase()
+            lowercase(&words)
         } else {
             words
         }
@@ -85,6 +85,17 @@ impl Default for Slugger {
     fn default() -> Self {
         Self::new()
     }
+}
+
+/// Unicode lowers the Turkish `İ` to an `i` with a second dot, which nobody types.
+fn lowercase(text: &str) -> String {
+    let mut lower = String::new();
+    for c in text.to_lowercase().nfc() {
+        if c != '\u{307}' || !lower.ends_with('i') {
+            lower.push(c);
+        }
+    }
+    lower
 }
 
 /// Chinese is written without spaces, and each character is spelt as a word of its own.

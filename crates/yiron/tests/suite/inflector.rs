@@ -37,6 +37,16 @@ fn a_class_and_its_table_are_named_after_each_other() {
 }
 
 #[test]
+fn a_dotted_capital_i_becomes_a_plain_one() {
+    let slugger = Slugger::new().transliterate(false);
+    for title in ["İstanbul", "I\u{307}stanbul", "i\u{307}stanbul", "İSTANBUL"] {
+        assert_eq!(slugger.slug(title), "istanbul");
+    }
+    assert_eq!(slugger.slug("Iğdır Żory"), "iğdır-żory");
+    assert_eq!(slugger.lowercase(false).slug("İzmir"), "İzmir");
+}
+
+#[test]
 fn any_text_gives_a_slug_that_is_its_own_slug() {
     check(
         (any::<String>(), any::<bool>()),
