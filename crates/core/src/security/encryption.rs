@@ -13,6 +13,7 @@ use argon2::{Algorithm, Argon2, Params, Version};
 use serde::Deserialize;
 
 use super::HashAlgorithm::Sha256;
+use super::passwords::{composed, spellings};
 use super::{Security, hkdf, pbkdf2, random_bytes};
 use crate::{Error, Result};
 
@@ -132,7 +133,8 @@ impl Security {
         data: impl Into<Vec<u8>>,
         password: &str,
     ) -> Result<Vec<u8>> {
-        let (data, password) = (data.into(), password.to_owned());
+        let data = data.into();
+        let password = composed(password);
         self.slowly(move |_| seal(BY_PASSWORD, &data, password.as_bytes(), ""))
             .await
     }
@@ -143,12 +145,15 @@ impl Security {
         message: &[u8],
         password: &str,
     ) -> Result<Option<Vec<u8>>> {
-        let (message, password) = (message.to_vec(), password.to_owned());
+        let message = message.to_vec();
+        let spellings = spellings(password);
         self.slowly(move |security| {
-            let (password, rounds) = (password.as_bytes(), security.0.derivation_iterations);
-            let derive = |salt: &[u8]| pbkdf2(Sha256, password, salt, rounds, salt.len());
-            Ok(open(BY_PASSWORD, &message, password, "")
-                .or_else(|| security.open_yii(&message, derive)))
+            let rounds = security.0.derivation_iterations;
+            Ok(spellings.iter().map(String::as_bytes).find_map(|password| {
+                let derive = |salt: &[u8]| pbkdf2(Sha256, password, salt, rounds, salt.len());
+                open(BY_PASSWORD, &message, password, "")
+                    .or_else(|| security.open_yii(&message, derive))
+            }))
         })
         .await
     }

@@ -1,5 +1,6 @@
 //! Passwords, signing and encryption. What Yii wrote is in the parity cases.
 
+use base64::prelude::*;
 use proptest::prelude::*;
 use yiron::prelude::*;
 use yiron::security::{mask_token, random_string, unmask_token};
@@ -47,6 +48,51 @@ async fn new_passwords_get_argon2id_and_weaker_hashes_are_pointed_out() {
                 .is_ok_and(|is_right| is_right)
         );
     }
+}
+
+const COMPOSED: &str = "caf\u{e9}";
+const DECOMPOSED: &str = "cafe\u{301}";
+
+#[tokio::test]
+async fn a_password_works_however_its_accents_are_encoded() {
+    let security = security("password_memory = 64").await;
+    for (set, typed) in [(COMPOSED, DECOMPOSED), (DECOMPOSED, COMPOSED)] {
+        let hash = security.hash_password(set).await.unwrap();
+        assert!(security.validate_password(typed, &*hash).await.unwrap());
+        assert!(!security.validate_password("cafe", &*hash).await.unwrap());
+        assert!(!security.validate_password(typed, None).await.unwrap());
+
+        let sealed = security.encrypt_by_password("1234", set).await.unwrap();
+        let opened = security.decrypt_by_password(&sealed, typed).await.unwrap();
+        assert_eq!(opened.unwrap(), b"1234");
+    }
+}
+
+/// Version 0.1.0 made these from passwords that it did not normalise.
+#[tokio::test]
+async fn what_was_made_from_a_password_as_typed_still_opens() {
+    let security = security("").await;
+    let decomposed_hash = "$argon2id$v=19$m=64,t=2,p=1$l+9+yACG5ne5WhXxm2jOyg$uNYGQgEtDtVIfh552EEIxogz3poSAi1GsvjVDD3AmVw";
+    let mixed_hash = "$argon2id$v=19$m=64,t=2,p=1$qEBO25J/KViU7uonEY0jKQ$4DYCqxJ407nKVuKpJTqbI9sXRIQcONkxoShhg3NoGrQ";
+    let sealed = "WXAwMUF/sgu6vGEviP+apl0Bi4vZhSSP3hhzouovwsxGuk130hwY9eyrbLUTnfkqzlJLLfB/BM8=";
+    let sealed = BASE64_STANDARD.decode(sealed).unwrap();
+    for typed in [COMPOSED, DECOMPOSED] {
+        assert!(
+            security
+                .validate_password(typed, decomposed_hash)
+                .await
+                .unwrap()
+        );
+        let opened = security.decrypt_by_password(&sealed, typed).await.unwrap();
+        assert_eq!(opened.unwrap(), b"1234");
+    }
+    let mixed = format!("{COMPOSED}{DECOMPOSED}");
+    assert!(
+        security
+            .validate_password(&mixed, mixed_hash)
+            .await
+            .unwrap()
+    );
 }
 
 #[tokio::test]
