@@ -410,15 +410,79 @@ fn dot_env_keeps_dollar_signs_and_fills_in_references_as_config_does() {
 }
 
 #[test]
-fn a_bad_line_in_dot_env_is_located_without_being_quoted() {
-    let project = Project::new()
-        .file("config/app.toml", "")
-        .file(".env", "A='top secret'\n\n# note\nB=top secret\nC=1\n");
-    assert!(
-        !mistake(project.builder(), "line 4 ")
-            .to_string()
-            .contains("secret")
+fn a_value_in_dot_env_is_read_as_written_unless_it_is_quoted() {
+    for (written, expected) in [
+        ("Field Notes", "Field Notes"),
+        (" Field  Notes  # the name", "Field  Notes"),
+        ("Kim's", "Kim's"),
+        ("Kim's and Lee's", "Kim's and Lee's"),
+        ("Rock'n'Roll", "Rock'n'Roll"),
+        ("5\" disks", "5\" disks"),
+        ("The \"Daily\" ${FIRST}", "The \"Daily\" 1"),
+        (r"C:\Users\kim", r"C:\Users\kim"),
+        (r#"["en","de"]"#, r#"["en","de"]"#),
+        (r##"{"a": " #b"}"##, r##"{"a": " #b"}"##),
+        (
+            r#""Lee, Kim" <kim@example.com>"#,
+            r#""Lee, Kim" <kim@example.com>"#,
+        ),
+        ("a#b", "a#b"),
+        ("# nothing", ""),
+        ("'a # b' # c", "a # b"),
+        (r"'Kim'\''s'", "Kim's"),
+        (r"Kim\'s\ blog", "Kim's blog"),
+        (r#""a\n\"b\"""#, "a\n\"b\""),
+        ("--name='a b'", "--name=a b"),
+        ("\"a\nB=b\n# c\"", "a\nB=b\n# c"),
+        ("--text='a\nb'", "--text=a\nb"),
+    ] {
+        let project = Project::new()
+            .file("config/app.toml", "")
+            .file(".env", format!("FIRST=1\nA={written}\nLAST=Lee's \"own\n"));
+        let app = project.builder().build().unwrap();
+        assert_eq!(app.environment().var("A"), Some(expected));
+        assert_eq!(app.environment().var("LAST"), Some("Lee's \"own"));
+    }
+}
+
+#[test]
+fn any_text_survives_dot_env_in_quotes_and_any_words_without() {
+    let words = r#"[a-zé]{1,3}('s)?( [a-zé"'=$\\]{1,4}){1,3}"#;
+    crate::seeded::check(
+        (r#"[a-zé"'=#${}\\ \n]{0,12}"#, words),
+        async |(text, words)| {
+            let single = text.replace('\'', r"'\''");
+            let double = text
+                .replace('\\', r"\\")
+                .replace('"', "\\\"")
+                .replace('$', r"\$");
+            let project = Project::new()
+                .file("config/app.toml", "")
+                .file(".env", format!("A='{single}'\nB={words}\nC=\"{double}\""));
+            let app = project.builder().build().unwrap();
+            let values = ["A", "B", "C"].map(|name| app.environment().var(name).unwrap());
+            assert_eq!(values, [&text, &words, &text]);
+        },
     );
+}
+
+#[test]
+fn a_bad_line_in_dot_env_is_located_without_being_quoted() {
+    for (line, words) in [
+        ("top secret", "line 4 is not NAME=value"),
+        ("B='top secret", "line 4 opens a quote"),
+        ("B='top' secret", "line 4 goes on after its closing quote"),
+        (r#"B="top\secret""#, "line 4 has a backslash"),
+    ] {
+        let project = Project::new()
+            .file("config/app.toml", "")
+            .file(".env", format!("A='top secret'\n\n# note\n{line}\nC=1\n"));
+        assert!(
+            !mistake(project.builder(), words)
+                .to_string()
+                .contains("secret")
+        );
+    }
 }
 
 #[test]
