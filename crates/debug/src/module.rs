@@ -40,12 +40,13 @@ impl Plugin for DebugPlugin {
             .then(|| json!("yiron_core::log::target::StderrTarget"));
         let own = json!({ "class": "yiron_debug::history::HistoryTarget", "levels": ["error", "warning", "info", "debug", "profile"] });
         let targets = Vec::from_iter(usual.into_iter().chain([own]));
-        config.merge(
-            Config::json(
-                json!({ "bootstrap": ids, "components": { "log": { "targets": targets } } }),
-            )
-            .unwrap_or_default(),
-        );
+        if config.open_list("bootstrap", environment) {
+            config.merge(Config::json(json!({ "bootstrap": ids })).unwrap_or_default());
+        }
+        if config.open_list("components.log.targets", environment) {
+            let log = json!({ "components": { "log": { "targets": targets } } });
+            config.merge(Config::json(log).unwrap_or_default());
+        }
     }
 }
 

@@ -51,11 +51,11 @@ fn checklist(app: &Application) -> [(bool, &'static str); 9] {
     let text = |path| find(path).and_then(Config::as_str).unwrap_or_default();
     let class = |path| find(path).and_then(Config::class_name).unwrap_or_default();
     let flag = |path| find(path).and_then(|it| it.deserialize::<bool>().ok());
-    let mut bootstrap = config
+    // A variable gives the list as text.
+    let bootstrap: Vec<serde_json::Value> = config
         .get("bootstrap")
-        .and_then(Config::as_list)
-        .into_iter()
-        .flatten();
+        .and_then(|list| list.deserialize().ok())
+        .unwrap_or_default();
     let environment = app.environment().name();
     [
         (!cfg!(debug_assertions), "It is built with --release."),
@@ -92,7 +92,7 @@ fn checklist(app: &Application) -> [(bool, &'static str); 9] {
             "Mail, if any, is really sent.",
         ),
         (
-            !bootstrap.any(|it| it.as_str() == Some("fixtures")),
+            !bootstrap.iter().any(|it| it == "fixtures"),
             "No fixtures are loaded at the start.",
         ),
     ]

@@ -28,11 +28,53 @@ impl Config {
         }
     }
 
+    /// Prepares the value at a dotted path for a plugin that appends to it, and says whether the plugin
+    /// can. A variable gives a list as text, which a merge would replace. Any other value has to stay
+    /// as it is, so that the boot check reports it.
+    #[doc(hidden)]
+    pub fn open_list(&mut self, path: &str, environment: &Environment) -> bool {
+        let found = path
+            .split('.')
+            .try_fold(self, |config, key| match &mut config.kind {
+                Kind::Table(table) => table.get_mut(key),
+                _ => None,
+            });
+        let Some(value) = found else {
+            return true;
+        };
+        if let Kind::Template(_) = value.kind {
+            let mut filled = value.clone();
+            let mut mistakes = Mistakes::default();
+            filled.interpolate(environment, &mut mistakes);
+            if mistakes.is_empty() {
+                *value = filled;
+            }
+        }
+        value.unpack_json();
+        matches!(value.kind, Kind::List(_) | Kind::Null | Kind::Unset)
+    }
+
+    /// Turns text that holds JSON into its list or table, so that a part of that can be changed.
+    fn unpack_json(&mut self) {
+        let mut mistakes = Mistakes::default();
+        // The references in a template are not filled in yet.
+        let is_final = !matches!(&self.kind, Kind::Template(text) if text.contains("${"));
+        if let Some(unpacked) = self.embedded_json(&mut mistakes)
+            && is_final
+            && mistakes.is_empty()
+        {
+            self.kind = unpacked.kind;
+            // As text, it would have replaced the defaults that are laid under it later.
+            self.replaces = true;
+        }
+    }
+
     fn set(&mut self, segments: &[&str], value: &str, origin: Origin) -> Result<(), Mistake> {
         let Some((segment, rest)) = segments.split_first() else {
             *self = Config::text(value, &origin);
             return Ok(());
         };
+        self.unpack_json();
         match &mut self.kind {
             Kind::List(items) => {
                 let message = format!(

@@ -145,3 +145,26 @@ async fn only_a_browser_on_this_machine_sees_it_and_none_in_prod() {
         );
     }
 }
+
+#[test]
+fn a_list_from_a_variable_is_checked_although_the_module_adds_to_it() {
+    let files = folder(&[("views/watched/index.html", "")]);
+    for (config, name, value, words) in [
+        ("", "APP__BOOTSTRAP", r#"["log","Nope"]"#, "`Nope`"),
+        ("", "APP__BOOTSTRAP", "log", "expected a list"),
+        ("bootstrap = '${START}'", "START", r#"["Nope"]"#, "`Nope`"),
+        ("bootstrap = '${START}'", "OTHER", "", "`START` is not set"),
+        ("", "APP__COMPONENTS__LOG__TARGETS", r#"["Nope"]"#, "`Nope`"),
+    ] {
+        let builder = builder(
+            module_path!(),
+            "modules.debug = 'DebugModule'\ncomponents.db.url = 'sqlite::memory:'",
+        )
+        .toml(config)
+        .base_path(files.path())
+        .vars([("APP_ENV", "dev"), (name, value)]);
+        let mistakes = builder.build().unwrap_err();
+        assert_eq!(mistakes.len(), 1, "{mistakes}");
+        assert!(mistakes.to_string().contains(words), "{mistakes}");
+    }
+}

@@ -486,6 +486,20 @@ fn a_bad_line_in_dot_env_is_located_without_being_quoted() {
 }
 
 #[test]
+fn a_variable_changes_one_part_of_the_json_in_another() {
+    let builder = builder().vars([
+        ("APP__PARAMS__LANGUAGES", r#"["en", "de"]"#),
+        ("APP__PARAMS__LANGUAGES__1", "fr"),
+        ("APP__PARAMS__SMTP", r#"{"host": "mail", "port": 25}"#),
+        ("APP__PARAMS__SMTP__PORT", "587"),
+    ]);
+    assert_eq!(
+        params(builder),
+        json!({ "languages": ["en", "fr"], "smtp": { "host": "mail", "port": "587" } })
+    );
+}
+
+#[test]
 fn a_folder_called_dot_env_is_passed_over() {
     let project = Project::new()
         .file("config/app.toml", "id = 'a'")
