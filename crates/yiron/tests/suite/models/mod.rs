@@ -3,6 +3,7 @@
 mod comparisons;
 mod dates;
 mod exports;
+mod file_types;
 mod files;
 mod loading;
 mod properties;

@@ -1,15 +1,16 @@
 //! `file` and `image`.
 
-use async_trait::async_trait;
-use tokio::io::AsyncReadExt;
+mod binary;
+mod content;
+mod media_types;
+mod text;
 
+use async_trait::async_trait;
+
+use self::content::Content;
 use super::{BrowserField, BrowserRule, Check, Validator};
 use crate::Result;
 use crate::model::{UploadedFile, ValidationError};
-use crate::wildcard::matches_wildcard;
-
-/// Enough to tell a file's type by, even for one that is an archive inside.
-const HEAD: u64 = 64 * 1024;
 
 /// The value must be uploaded: the attribute is an `Option<UploadedFile>` or a `Vec` of them.
 ///
@@ -60,7 +61,8 @@ macro_rules! limits {
                 self
             }
 
-            /// The media types that the content may have, such as `image/*`.
+            /// The media types that the content may have, such as `image/*`. A wildcard does not
+            /// let in SVG, which can hold scripts: name `image/svg+xml` for that.
             pub fn mime_types(mut self, all: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
                 self.0.mime_types = lower(all);
                 self
@@ -102,27 +104,6 @@ fn size_text(bytes: u64) -> String {
         .unwrap_or_else(|_| bytes.to_string())
 }
 
-/// Whether content of this kind can be what the extension says.
-fn agrees(extension: &str, kind: Option<infer::Type>) -> bool {
-    let extension = match extension {
-        "jpeg" => "jpg",
-        "tiff" => "tif",
-        "htm" => "html",
-        other => other,
-    };
-    match kind.map(|kind| kind.extension()) {
-        Some(found) if found == extension => true,
-        // Containers, which other formats are built on.
-        Some("zip") => ["docx", "xlsx", "pptx", "odt", "ods", "odp", "jar"].contains(&extension),
-        Some("msi" | "doc" | "xls" | "ppt") => ["doc", "xls", "ppt"].contains(&extension),
-        Some("xml") => !infer::is_supported(extension),
-        Some("gz") => extension == "tgz",
-        Some(_) => false,
-        // Text has no signature to go by.
-        None => !infer::is_supported(extension) || ["html", "xml", "sh"].contains(&extension),
-    }
-}
-
 impl Limits {
     /// Reports the first fault of each file, and gives back those without one.
     async fn sound<'c>(&self, check: &Check<'c>) -> Result<Vec<&'c UploadedFile>> {
@@ -138,13 +119,7 @@ impl Limits {
         }
         let mut sound = Vec::new();
         for file in files {
-            let mut head = Vec::new();
-            tokio::fs::File::open(file.path())
-                .await?
-                .take(HEAD)
-                .read_to_end(&mut head)
-                .await?;
-            match self.fault(file, &head) {
+            match self.fault(file, &Content::of(file).await?) {
                 Some(error) => check.fail(error.with("file", file.name())),
                 None => sound.push(file),
             }
@@ -152,14 +127,8 @@ impl Limits {
         Ok(sound)
     }
 
-    fn fault(&self, file: &UploadedFile, head: &[u8]) -> Option<ValidationError> {
-        let (name, kind) = (file.name().to_lowercase(), infer::get(head));
-        let plain = if head.contains(&0) {
-            "application/octet-stream"
-        } else {
-            "text/plain"
-        };
-        let mime_type = kind.map_or(plain, |kind| kind.mime_type());
+    fn fault(&self, file: &UploadedFile, content: &Content) -> Option<ValidationError> {
+        let name = file.name().to_lowercase();
         let has_extension = |extension: &String| name.ends_with(&format!(".{extension}"));
         let faults = [
             ("too_big", file.size() > self.size.1),
@@ -168,18 +137,11 @@ impl Limits {
                 "wrong_extension",
                 !self.extensions.is_empty() && !self.extensions.iter().any(has_extension),
             ),
-            (
-                "wrong_content",
-                file.extension()
-                    .is_some_and(|extension| !agrees(&extension, kind)),
-            ),
+            ("wrong_content", !content.fits_its_name()),
             (
                 "wrong_mime_type",
                 !self.mime_types.is_empty()
-                    && !self
-                        .mime_types
-                        .iter()
-                        .any(|it| matches_wildcard(it, mime_type)),
+                    && !self.mime_types.iter().any(|it| content.has_type(it)),
             ),
         ];
         faults
