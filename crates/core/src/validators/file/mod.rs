@@ -2,6 +2,7 @@
 
 mod binary;
 mod content;
+mod dimensions;
 mod media_types;
 mod text;
 
@@ -211,13 +212,13 @@ impl Validator for FileValidator {
 }
 
 impl ImageValidator {
-    /// The least width and height, in pixels.
+    /// The least width and height, in pixels, once the image is turned as its EXIF data says.
     pub fn min_dimensions(mut self, width: usize, height: usize) -> Self {
         (self.1[0].0, self.1[1].0) = (width, height);
         self
     }
 
-    /// The greatest width and height, in pixels.
+    /// The greatest width and height, in pixels, once the image is turned as its EXIF data says.
     pub fn max_dimensions(mut self, width: usize, height: usize) -> Self {
         (self.1[0].1, self.1[1].1) = (width, height);
         self
@@ -267,7 +268,7 @@ impl Validator for ImageValidator {
     async fn validate(&self, check: &Check<'_>) -> Result<()> {
         for file in self.0.sound(check).await? {
             let path = file.path().to_owned();
-            let size = tokio::task::spawn_blocking(|| imagesize::size(path).ok()).await;
+            let size = tokio::task::spawn_blocking(move || dimensions::as_shown(&path)).await;
             if let Some(error) = self.fault(size.ok().flatten()) {
                 check.fail(error.with("file", file.name()));
             }

@@ -6,6 +6,7 @@ mod exports;
 mod file_types;
 mod files;
 mod loading;
+mod photos;
 mod properties;
 mod rules;
 mod text;
