@@ -17,6 +17,7 @@ mod replicas;
 pub(crate) mod sea_orm_pool;
 mod server;
 mod session;
+mod settings;
 mod slow;
 mod statements;
 pub(crate) mod transaction;
