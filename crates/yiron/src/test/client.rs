@@ -179,7 +179,8 @@ impl yiron_core::__private::Plugin for Isolation {
             .collect();
         for id in ids {
             let url = format!("sqlite://@runtime/test-{id}.db");
-            let own = serde_json::json!({ "url": url, "replicas": { "$unset": true } });
+            let unset = serde_json::json!({ "$unset": true });
+            let own = serde_json::json!({ "url": url, "replicas": unset, "pooler": unset, "direct_url": unset });
             config.merge(
                 Config::json(own)
                     .unwrap_or_default()

@@ -201,3 +201,13 @@ fn the_check_refuses_pooler_keys_that_would_have_no_effect() {
         assert!(mistakes.contains(mistake), "{mistakes}");
     }
 }
+
+#[tokio::test]
+async fn a_test_client_leaves_the_pooler_of_the_real_database_out() {
+    let config = "components.db = { url = 'postgres://a/b', pooler = 'transaction', direct_url = 'postgres://c/d' }";
+    let client = yiron::test::Client::start(builder().toml(config))
+        .await
+        .unwrap();
+    let db: Db = client.app().resolve().await.unwrap();
+    assert_eq!(driver(&db, "Ann").await.id, 1);
+}
