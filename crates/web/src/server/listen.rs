@@ -17,6 +17,12 @@ use yiron_core::{Error, Result};
 
 use super::Site;
 
+/// How long a connection stays open after a response, for a client that is still sending its request.
+///
+/// actix counts this from a clock that stands still while a worker is busy, and never fires a timer
+/// that is already due when it is set. With its default of a second, busy workers leaked connections.
+const LINGER: Duration = Duration::from_secs(5);
+
 /// The settings of the HTTP server. It is the component `server`. Times are in seconds.
 #[derive(Component)]
 pub struct Server {
@@ -108,6 +114,7 @@ impl Site {
         };
         let mut server = HttpServer::new(app)
             .client_request_timeout(Duration::from_secs(settings.header_timeout.into()))
+            .client_disconnect_timeout(LINGER)
             .keep_alive(Duration::from_secs(settings.keep_alive.into()))
             .shutdown_timeout(settings.shutdown_timeout.into())
             .disable_signals()
