@@ -9,6 +9,7 @@ mod report;
 mod seed;
 mod site;
 
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use yiron::{Error, Result};
@@ -20,6 +21,8 @@ use report::Report;
 struct Options {
     prints_json: bool,
     has_loco: bool,
+    /// Another build of this executable, to measure in the same run.
+    baseline: Option<PathBuf>,
     rounds: u32,
     seconds: u32,
 }
@@ -29,6 +32,7 @@ impl Options {
         let mut options = Self {
             prints_json: false,
             has_loco: true,
+            baseline: None,
             rounds: 5,
             seconds: 3,
         };
@@ -36,11 +40,12 @@ impl Options {
             match word.split_once('=').unwrap_or((&word, "")) {
                 ("--json", "") => options.prints_json = true,
                 ("--no-loco", "") => options.has_loco = false,
+                ("--baseline", path) => options.baseline = Some(path.into()),
                 ("--rounds", count) => options.rounds = count.parse::<u32>()?.max(1),
                 ("--seconds", count) => options.seconds = count.parse::<u32>()?.max(1),
                 _ => {
                     return Err(Error::bad_request(
-                        "the options are --json, --no-loco, --rounds=N and --seconds=N",
+                        "the options are --json, --no-loco, --baseline=PATH, --rounds=N and --seconds=N",
                     ));
                 }
             }
@@ -72,6 +77,9 @@ async fn compare(options: &Options) -> Result<()> {
                 .map(|executable| Server::loco(executable, &url))
                 .transpose()?,
         );
+        if let Some(executable) = &options.baseline {
+            servers.push(Server::baseline(executable, &url, folder.path())?);
+        }
         load::check_sameness(&servers)?;
         let mut turns: Vec<_> = PAGES
             .iter()

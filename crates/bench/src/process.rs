@@ -34,20 +34,24 @@ pub fn build_loco() -> Result<PathBuf> {
         .ok_or_else(|| Error::internal("Loco could not be built"))
 }
 
-fn own(server: &str, database: &str) -> Result<Command> {
-    let mut command = Command::new(std::env::current_exe()?);
+fn command(executable: &Path, server: &str, database: &str) -> Command {
+    let mut command = Command::new(executable);
     command
         .env("BENCH_SERVER", server)
         .env("DATABASE_URL", database);
-    Ok(command)
+    command
 }
 
-pub fn yiron(database: &str, runtime: &Path) -> Result<Command> {
-    let mut command = own("yiron", database)?;
+fn yiron_from(executable: &Path, database: &str, runtime: &Path) -> Command {
+    let mut command = command(executable, "yiron", database);
     command
         .env("APP_ENV", "prod")
         .env("APP__RUNTIME_PATH", runtime);
-    Ok(command)
+    command
+}
+
+pub fn yiron(database: &str, runtime: &Path) -> Result<Command> {
+    Ok(yiron_from(&std::env::current_exe()?, database, runtime))
 }
 
 impl Server {
@@ -61,8 +65,19 @@ impl Server {
         Self::start(name, yiron(database, runtime)?.arg("serve").envs(setting))
     }
 
+    /// Yiron as another build of this executable has it.
+    pub fn baseline(executable: &Path, database: &str, runtime: &Path) -> Result<Self> {
+        Self::start(
+            "baseline",
+            yiron_from(executable, database, runtime).arg("serve"),
+        )
+    }
+
     pub fn bare(database: &str) -> Result<Self> {
-        Self::start("bare", &mut own("bare", database)?)
+        Self::start(
+            "bare",
+            &mut command(&std::env::current_exe()?, "bare", database),
+        )
     }
 
     pub fn loco(executable: &Path, database: &str) -> Result<Self> {

@@ -51,6 +51,7 @@ impl Report {
         println!(
             "| Database | Page | Requests a second: Yiron / bare / Loco | p99, ms | Memory, MiB | Against bare | Against Loco |\n|---|---|---|---|---|---|---|"
         );
+        let mut changes = Vec::new();
         for (key @ [database, page, server], _) in &self.rounds {
             if all[database][page][server].is_null() && *server == "yiron" {
                 let keys = ["yiron", "bare", "loco"].map(|server| [database, page, server]);
@@ -69,6 +70,10 @@ impl Report {
                     each(|it| it.p99_millis, 1),
                     each(|it| it.memory, 0)
                 );
+            }
+            if all[database][page][server].is_null() && *server == "baseline" {
+                let ratio = self.ratio([database, page, "yiron"], *key, speed);
+                changes.push(format!("{database} {page} {ratio}"));
             }
             all[database][page][server] = json!(self.median(*key, speed).map(f64::round));
         }
@@ -99,6 +104,9 @@ impl Report {
             "With ten times the posts: post {post}, list {list}\nFrom the start to the first list: {}",
             self.starts.join(", ")
         );
+        if !changes.is_empty() {
+            println!("Against the baseline: {}", changes.join(", "));
+        }
         if prints_json {
             println!("{all}");
         }
