@@ -1,5 +1,7 @@
 //! The blog on PostgreSQL and MariaDB, with Redis. Each database is empty or the blog's.
 
+#[path = "../../../crates/yiron/tests/services/instance.rs"]
+mod instance;
 #[path = "services/memory.rs"]
 mod memory;
 #[path = "services/outages.rs"]
@@ -7,6 +9,10 @@ mod outages;
 #[path = "services/several_servers.rs"]
 mod several_servers;
 mod support;
+#[path = "services/topologies.rs"]
+mod topologies;
+#[path = "services/visitor.rs"]
+mod visitor;
 
 use support::*;
 

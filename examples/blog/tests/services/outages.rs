@@ -1,92 +1,12 @@
 //! PostgreSQL and Redis go away under load and come back. Each test starts an instance of its own.
 
 use std::collections::BTreeSet;
-use std::net::{TcpListener, TcpStream};
-use std::os::unix::fs::{MetadataExt, chown};
-use std::os::unix::process::CommandExt;
-use std::path::PathBuf;
-use std::process::{Child, Command, Stdio};
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use tempfile::TempDir;
-
+use crate::instance::Instance;
 use crate::support::Server;
 use crate::support::faults::*;
-
-const NOBODY: u32 = 65534;
-
-struct Instance {
-    folder: TempDir,
-    port: u16,
-    process: Option<Child>,
-}
-
-impl Instance {
-    fn new() -> Self {
-        let folder = TempDir::new().unwrap();
-        // PostgreSQL refuses to run as root.
-        if folder.path().metadata().unwrap().uid() == 0 {
-            chown(&folder, Some(NOBODY), Some(NOBODY)).unwrap();
-        }
-        Self {
-            folder,
-            port: TcpListener::bind("127.0.0.1:0")
-                .unwrap()
-                .local_addr()
-                .unwrap()
-                .port(),
-            process: None,
-        }
-    }
-
-    /// Debian keeps PostgreSQL's programs off the `PATH`.
-    fn command(&self, line: &str) -> Command {
-        let (line, owner) = (
-            line.replace("PORT", &self.port.to_string()),
-            self.folder.path().metadata().unwrap(),
-        );
-        let (program, words) = line.split_once(' ').unwrap();
-        let versions = std::fs::read_dir("/usr/lib/postgresql")
-            .into_iter()
-            .flatten()
-            .flatten();
-        let found = versions
-            .map(|it| it.path().join("bin").join(program))
-            .filter(|it| it.exists())
-            .max();
-        let mut command = Command::new(found.unwrap_or(PathBuf::from(program)));
-        command
-            .args(words.split(' '))
-            .current_dir(&self.folder)
-            .uid(owner.uid())
-            .gid(owner.gid())
-            .stdout(Stdio::null())
-            .stderr(Stdio::null());
-        command
-    }
-
-    fn start(&mut self, line: &str) {
-        self.process = Some(self.command(line).spawn().unwrap());
-        eventually("the instance listens", || {
-            TcpStream::connect(("127.0.0.1", self.port)).is_ok()
-        });
-    }
-
-    /// SIGQUIT ends both at once, and PostgreSQL takes its children along.
-    fn stop(&mut self) {
-        if let Some(mut process) = self.process.take() {
-            signal("QUIT", process.id());
-            process.wait().unwrap();
-        }
-    }
-}
-
-impl Drop for Instance {
-    fn drop(&mut self) {
-        self.stop();
-    }
-}
 
 /// Does `work` while readers and writers keep asking, and gives the statuses that they got.
 fn under_load(server: &Server, work: impl FnOnce()) -> BTreeSet<u16> {
@@ -125,26 +45,8 @@ const PATIENT: [(&str, &str); 2] = [
 
 #[test]
 fn without_postgresql_pages_are_503_until_it_is_back() {
-    let (mut postgres, line) = (
-        Instance::new(),
-        "postgres -D data -p PORT -h 127.0.0.1 -k . -F",
-    );
-    assert!(
-        postgres
-            .command("initdb -D data -A trust -U blog -E UTF8 --no-locale --no-sync")
-            .status()
-            .unwrap()
-            .success()
-    );
-    postgres.start(line);
-    eventually("it is ready", || {
-        postgres
-            .command("pg_isready -h 127.0.0.1 -p PORT -U blog")
-            .status()
-            .unwrap()
-            .success()
-    });
-    let url = format!("postgres://blog@127.0.0.1:{}/postgres", postgres.port);
+    let mut postgres = Instance::postgres("");
+    let url = postgres.url();
     let blog = production(&[PATIENT[0], PATIENT[1], ("DATABASE_URL", &url)]);
     let server = blog.serve();
     let statuses = under_load(&server, || {
@@ -160,7 +62,7 @@ fn without_postgresql_pages_are_503_until_it_is_back() {
                     [503, 503, 200]
                 );
             }
-            postgres.start(line);
+            postgres.start();
             eventually("the blog recovers", || {
                 server.get("/sarah-jane").0 == 200 && server.publish("Back") == Some(201)
             });
@@ -171,9 +73,8 @@ fn without_postgresql_pages_are_503_until_it_is_back() {
 
 #[test]
 fn without_redis_the_cache_misses_and_sessions_are_503_until_it_is_back() {
-    let (mut redis, line) = (Instance::new(), "redis-server --bind 127.0.0.1 --port PORT");
-    redis.start(line);
-    let url = format!("redis://127.0.0.1:{}", redis.port);
+    let mut redis = Instance::redis("");
+    let url = redis.url();
     let blog = production(&[
         PATIENT[0],
         PATIENT[1],
@@ -191,7 +92,7 @@ fn without_redis_the_cache_misses_and_sessions_are_503_until_it_is_back() {
                     [200, 200, 503]
                 );
             }
-            redis.start(line);
+            redis.start();
             eventually("the blog recovers", || {
                 server.get("/post/create").0 == 302 && server.publish("Back") == Some(201)
             });
