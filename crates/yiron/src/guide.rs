@@ -13,6 +13,8 @@ pages! {
     first_page: "start/first-page.md",
     active_record: "data/active-record.md",
     connections: "data/connections.md",
+    transactions: "data/transactions.md",
+    migrations: "data/migrations.md",
     fixtures: "data/fixtures.md",
     providers: "data/providers.md",
     queries: "data/queries.md",

@@ -7,7 +7,7 @@ use crate::source::Source;
 /// The bounds that change nothing that a user can see.
 const UNSEEN: [(&str, &str); 2] = [
     ("core/model/schema.rs", "MAX_DEPTH"),
-    ("orm/connection/direct.rs", "MAX_SUSPECTS"),
+    ("orm/fast_paths/inline_reads.rs", "MAX_SUSPECTS"),
 ];
 
 fn rows() -> impl Iterator<Item = Row> {
