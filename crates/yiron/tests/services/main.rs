@@ -10,6 +10,7 @@ mod pooler;
 mod proxy;
 mod redis_outages;
 mod replicas;
+mod shutdown;
 mod workload;
 
 use std::time::Duration;

@@ -47,7 +47,7 @@ impl MigrationTrait for Chosen {
     async fn up(&self, schema: &SchemaManager) -> Result<(), DbErr> {
         for change in self.changes.clone() {
             match change {
-                Change::Sql(sql) => drop(schema.get_connection().execute_unprepared(&sql).await?),
+                Change::Sql(sql) => _ = schema.get_connection().execute_unprepared(&sql).await?,
                 Change::Alter(table, column) => schema.alter_column(table, *column).await?,
                 Change::Drop(table, column) => schema.drop_column(table, &column).await?,
             }
