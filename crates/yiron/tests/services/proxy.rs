@@ -17,7 +17,7 @@ pub enum Fault {
     Silence,
 }
 
-/// A fault for the next connection whose client sends `text`.
+/// A fault for the next connection whose client sends `text`. With `$` after it, a message must end so.
 struct Trap {
     text: String,
     fault: Fault,
@@ -131,7 +131,11 @@ async fn relay(mut client: TcpStream, state: Arc<Mutex<State>>) -> std::io::Resu
             Some(fault) = faults.recv() => break fault,
             length = client.read(&mut asked) => {
                 let bytes = &asked[..length?];
-                let is_in = |trap: &mut Trap| String::from_utf8_lossy(bytes).contains(&trap.text);
+                let sent = String::from_utf8_lossy(bytes);
+                let is_in = |trap: &mut Trap| match trap.text.strip_suffix('$') {
+                    Some(end) => sent.trim_end_matches('\0').ends_with(end),
+                    None => sent.contains(&trap.text),
+                };
                 let trap = state.lock().unwrap().trap.take_if(is_in);
                 if trap.as_ref().is_none_or(|it| it.is_delivered) {
                     server.write_all(bytes).await?;

@@ -189,9 +189,10 @@ impl Run<'_> {
             "BEGIN",
             "TRANSACTION",
             "SAVEPOINT",
-            "COMMIT",
+            "COMMIT$",
             "ROLLBACK",
             "LOCK",
+            "advisory",
         ] {
             for (fault, is_delivered) in [
                 (Fault::Cut, true),
@@ -220,7 +221,7 @@ impl Run<'_> {
         self.count(&format!("{fault:?}"));
         match random.next_u32() % 8 {
             0 => proxy.strike_all(fault),
-            1..4 => proxy.set_trap("COMMIT", fault, random.next_u32().is_multiple_of(2)),
+            1..4 => proxy.set_trap("COMMIT$", fault, random.next_u32().is_multiple_of(2)),
             _ => proxy.strike_one(fault, random.next_u32() as usize),
         }
     }
