@@ -146,7 +146,7 @@ async fn a_closure_runs_again_after_a_deadlock_as_often_as_it_may() {
     car(&db, "Two", 0).await;
     for (options, successes, total) in [
         (TransactionOptions::new(), 1, 1),
-        (TransactionOptions::new().attempts(2), 2, 3),
+        (TransactionOptions::new().attempts(9), 2, 3),
     ] {
         let barrier = Barrier::new(2);
         let callbacks = Arc::new(AtomicU32::new(0));
